@@ -41,6 +41,11 @@ def _result_shapes(recorder: Recorder, name: str) -> dict[str, Any]:
     return shapes | dict.fromkeys(sorted(interface.recorded_keys(name) - set(shapes)))
 
 
+def write_collection(folder: Path) -> None:
+    """Every notebook as users hold it, and what those notebooks import."""
+    _write(folder / "imported.json", interface.imported(stored.write_collection(folder / "collection.tar.xz")))
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True)  # a release is never rewritten
     _write(folder / "interface.json", {"commands": interface.commands()} | interface.package())
@@ -56,7 +61,8 @@ def main(folder: Path) -> None:
         functions = {key for key, form in interface.lent(name).items() if form.startswith("(") and key.islower()}
         if missed := functions - {call["call"][1] for call in calls}:
             print(f"{name}: only the call form is kept of {', '.join(sorted(missed))}")
-    stored.write_archive(folder / "stored.zip")
+    stored.write_samples(folder / "stored.zip")
+    write_collection(folder)
 
 
 if __name__ == "__main__":

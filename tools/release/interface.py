@@ -1,15 +1,17 @@
 """The names and call forms of the compstat that is imported, as plain text, and whether one form keeps another."""
 
+import argparse
 import ast
-import contextlib
 import dataclasses
 import dis
 import functools
 import importlib
 import inspect
-import io
+import pkgutil
 import re
-from collections.abc import Callable
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import Any
 
@@ -22,22 +24,17 @@ from compstat.runner import cli
 BORROWED = "compstat_notebook_"
 
 
-def _help(*words: str) -> str:
-    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-        cli.main([*words, "--help"])
-    return re.sub(r"\x1b\[[\d;]*m", "", text.getvalue())
+def _flags(action: argparse.Action) -> list[str]:
+    values = " _" * (action.nargs if isinstance(action.nargs, int) else 1)
+    forms = [f" {choice}" for choice in action.choices] if action.choices else [values]
+    return [flag + form for flag in action.option_strings if flag not in ("-h", "--help") for form in forms]
 
 
 def commands() -> dict[str, list[str]]:
     """Each command's flags, with a _ for each value that one takes, or once for each of its choices."""
-    found: dict[str, list[str]] = {}
-    for command in re.findall(r"(?m)^    (\w+)  ", _help()):
-        found[command] = []
-        for flag, values in re.findall(r"(?m)^  (-[\w-]+)((?: \S+)*)", _help(command)):
-            choices = re.fullmatch(r" \{(.*)\}", values)
-            forms = choices[1].split(",") if choices else [re.sub(r"\S+", "_", values).strip()]
-            found[command] += [f"{flag} {form}".strip() for form in forms if flag != "-h"]
-    return found
+    # Not from the help, whose layout differs between versions of Python.
+    (parsers,) = (action.choices for action in cli._parser()._actions if isinstance(action.choices, dict))
+    return {name: [flag for action in parser._actions for flag in _flags(action)] for name, parser in parsers.items()}
 
 
 def call_form(function: Callable[..., Any]) -> str:
@@ -56,12 +53,15 @@ def call_form(function: Callable[..., Any]) -> str:
     return str(inspect.Signature([plain(p) for p in inspect.signature(function).parameters.values()]))
 
 
+def _is_ours(cls: type) -> bool:
+    """Whichever of our modules it is in, so that it may move."""
+    return cls.__module__.partition(".")[0] not in {*sys.stdlib_module_names, "numpy", "scipy", "pandas", "matplotlib"}
+
+
 def _members(cls: type) -> dict[str, str]:
     """The methods, properties and fields that our own code gives a class."""
     found = {}
-    for base in reversed(cls.__mro__):
-        if not base.__module__.startswith("compstat"):
-            continue
+    for base in filter(_is_ours, reversed(cls.__mro__)):
         if inspect.isfunction(start := vars(base).get("__init__")):
             found |= dict.fromkeys((name for name in _assigned(start) if not name.startswith("_")), "attribute")
         if dataclasses.is_dataclass(base):
@@ -81,7 +81,7 @@ def _describe(offered: dict[str, Any]) -> dict[str, str]:
     for name, value in offered.items():
         if isinstance(value, ModuleType):
             found[name] = f"notebook {value.__name__.removeprefix(BORROWED)}"
-        elif inspect.isclass(value) and value.__module__.startswith("compstat"):
+        elif inspect.isclass(value) and _is_ours(value):
             unbuilt = issubclass(value, Exception) or getattr(value, "_is_protocol", False)
             found[name] = "class" if unbuilt else call_form(value)
             if issubclass(value, tuple):  # one more field, even with a default, breaks `a, b = pair`
@@ -114,6 +114,32 @@ def package() -> dict[str, dict[str, str]]:
     return found
 
 
+def imported(sources: Iterable[str]) -> dict[str, dict[str, str]]:
+    """What these programs take from the package, by module: in an import, or as an attribute of a module imported."""
+    used: dict[str, dict[str, Any]] = defaultdict(dict)
+    for source in sources:
+        nodes, paths, modules = list(ast.walk(ast.parse(source))), [], {}
+        for node in nodes:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                modules |= {alias.asname or alias.name: prefix + alias.name for alias in node.names}
+                paths += [prefix + alias.name for alias in node.names]
+        for node in nodes:
+            if isinstance(node, ast.Attribute) and (module := modules.get(ast.unparse(node.value))):
+                paths.append(f"{module}.{node.attr}")
+        for path in sorted({path for path in paths if path.startswith("compstat.")}):
+            module, _, name = path.rpartition(".")
+            if inspect.ismodule(pkgutil.resolve_name(module)) and not inspect.ismodule(pkgutil.resolve_name(path)):
+                used[module][name] = pkgutil.resolve_name(path)
+    return {module: _describe(dict(sorted(used[module].items()))) for module in sorted(used)}
+
+
+def reachable(module: ModuleType, released: Iterable[str]) -> dict[str, str]:
+    """Today's form of each released name that `module` still gives, wherever it is now defined."""
+    names = {re.split(r"[.\[]", name)[0] for name in released}
+    return _describe({name: getattr(module, name) for name in names if hasattr(module, name)})
+
+
 def lent(notebook: str) -> dict[str, str]:
     """What `definitions` lends. Its imports are no part of the promise."""
     return _describe(_own(compstat.definitions(notebook)))
@@ -123,7 +149,7 @@ def recorded_keys(notebook: str) -> set[str]:
     """The result keys that the source spells out, including those that only some data give."""
     tree = ast.parse(collection.source_path(notebook).read_bytes())
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    records = [call for call in calls if ast.unparse(call.func) == "report.record"]
+    records = [call for call in calls if ast.unparse(call.func).startswith("report.record")]
     return {word.arg for call in records for word in call.keywords if word.arg}
 
 

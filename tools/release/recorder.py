@@ -6,6 +6,7 @@ import functools
 import inspect
 import json
 import sys
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from types import ModuleType
@@ -66,7 +67,10 @@ def _with_few_draws(call: Json) -> Json:
 def _lasting(call: Json, lend: Callable[[str], Any]) -> dict[str, Json]:
     """The outline of the result, less whatever depends on the random numbers or on rounding error."""
     text = json.dumps(call)
-    outline, random = Player(lend).outline(call), '"generator"' in text
+    with warnings.catch_warnings(record=True) as raised:
+        outline, random = Player(lend).outline(call), '"generator"' in text
+    if raised:  # such as a fit to fewer rows than it has parameters
+        raise raised[0].message
     shaken = json.loads(text, parse_float=lambda word: float(word) * (1 if float(word).is_integer() else 1 - 1e-13))
     others = [Player(lend, seed).outline(call) for seed in (1, 2, 3)] if random else [Player(lend).outline(shaken)]
     outline = {path: part for path, part in outline.items() if all(path in other for other in others)}
@@ -115,7 +119,7 @@ class Recorder:
 
     def _watch_all(self, module: ModuleType) -> ModuleType:
         for name, value in list(vars(module).items()):
-            own = inspect.isfunction(value) and value.__module__ == module.__name__ and value.__name__ == name
+            own = inspect.isfunction(value) and value.__module__ == module.__name__ and value.__qualname__ == name
             if own and not name.startswith("_") and not hasattr(value, "watched"):
                 setattr(module, name, self._watched(value))
                 getattr(module, name).watched = True
