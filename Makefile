@@ -4,12 +4,12 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: run check originals test lab refresh sweep mutants seeds study bench scale book site test-site pins clean
+.PHONY: run check originals test test-all lab refresh sweep mutants seeds study bench scale book site test-site pins clean
 
 run: $(VENV)/.with-core
 	$(BIN)/compstat run --out results
 
-# NAMES chooses some of the notebooks.
+# Here and in the tests, NAMES chooses some of the notebooks.
 check: $(VENV)/.with-check
 	@$(BIN)/python tools/check.py $(NAMES)
 
@@ -18,17 +18,23 @@ originals:
 	@$(PYTHON) tools/originals.py $(if $(FROM),"$(FROM)")
 
 # One BLAS thread each, because the tests already use every core.
-test: export OMP_NUM_THREADS := 1
-test: export OPENBLAS_NUM_THREADS := 1
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q $(addprefix --notebook=,$(NAMES))
+IN_GROUPS = -n auto --dist loadgroup --runs=build/test-runs tests --ignore tests/browser
+
 test: $(VENV)/.with-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks/*/*.ipynb tests --ignore tests/browser
+	@rm -rf build/test-runs
+	$(PYTEST) $(IN_GROUPS) -m "not slow" --nbval --nbval-current-env notebooks/*/*.ipynb
+
+# The slow tests use the runs that nbval has just made.
+test-all: test $(VENV)/.with-test-all
+	$(PYTEST) $(IN_GROUPS) -m slow
 
 # Tests a new site built from PYODIDE, or the built one in the folder SITE. With neither, the tests skip.
-test-site: $(VENV)/.with-test $(VENV)/.with-site
-	$(BIN)/pytest -q -n 2 --dist worksteal tests/browser
+test-site: $(VENV)/.with-test-all $(VENV)/.with-site
+	$(PYTEST) -n 2 --dist worksteal tests/browser
 
 lab: $(VENV)/.with-lab
 	$(BIN)/jupyter lab notebooks
@@ -42,10 +48,10 @@ sweep: $(VENV)/.with-core
 	$(BIN)/compstat sweep --file sweeps/metropolis_step.yaml
 
 mutants: $(VENV)/.with-core
-	$(BIN)/python tools/mutants.py
+	$(BIN)/python tools/mutants.py $(NAMES)
 
 seeds: $(VENV)/.with-core
-	$(BIN)/python tools/seeds.py
+	$(BIN)/python tools/seeds.py $(NAMES)
 
 study: $(VENV)/.with-core
 	$(BIN)/python tools/study_compare.py seeds
@@ -72,8 +78,10 @@ pins: $(BIN)/uv
 clean:
 	rm -rf results build
 
+# With a newer Python, the pinned libraries have no wheels and would have to be compiled.
 $(BIN)/uv:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "compstat needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; now = sys.version_info[:2]; sys.exit(None if (3, 11) <= now <= (3, 14) else \
+		"The pinned libraries need Python 3.11 to 3.14, and this is %d.%d. Choose another, as in: make PYTHON=python3.14" % now)'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q uv
 

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Unlike a page's routes, these bind its workers too.
@@ -33,6 +32,8 @@ def serving(folder, handler=Quiet):
 
 @contextmanager
 def chromium():
+    from playwright.sync_api import sync_playwright  # `make test` uses the server without it
+
     names = ("google-chrome", "chromium", "chromium-browser")
     executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not executable:

@@ -8,6 +8,7 @@ import ast
 import contextlib
 import functools
 import io
+import os
 import sys
 import traceback
 from types import ModuleType
@@ -196,6 +197,7 @@ def shown_by(source, direction, file="notebook.py"):
     with contextlib.ExitStack() as stack:
         for context in (
             *_helper_patches(nudger),
+            mock.patch.dict(os.environ, COMPSTAT_HOME=str(collection.root())),  # or it would say which file it read
             mock.patch("IPython.display.display", page.display),
             mock.patch.object(cs, "show_figure", return_value=None),
             mock.patch.object(plt, "show", functools.partial(plt.close, "all")),

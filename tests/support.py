@@ -1,9 +1,10 @@
-"""What the tests share: running a notebook, writing a data file, and reading an exercise's answer."""
+"""What the tests share: running a notebook or a command, and writing a data file."""
 
 import atexit
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +12,33 @@ import originals
 import pandas as pd
 import pytest
 
-from compstat import collection
+import default_runs
 from compstat.runner import arguments
-from compstat.runner.jobs import Job
+from compstat.runner.comparing.comparison import compare
+from compstat.runner.jobs import Job, record_text
 from compstat.runner.pool import Launcher
 
 ROOT = Path(__file__).parents[1]
 _launcher = Launcher()
 atexit.register(_launcher.close)
+# The notebooks that have been run with other input, and did not refuse it.
+OTHER_RUNS = []
+
+
+def launch(notebook, parameters=None, **options):
+    """A new run, whatever has been run before. The `options` are those of a Job."""
+    return _launcher.run(Job(notebook, parameters or {}, timeout=600, **options))
 
 
 def outcome_of(notebook, **parameters):
-    return _launcher.run(Job(notebook, arguments.checked([notebook], parameters)[notebook], timeout=600))
+    parameters = arguments.checked([notebook], parameters)[notebook]
+    is_default = all(value == arguments.defaults(notebook)[key] for key, value in parameters.items())
+    if is_default:
+        return default_runs.outcome(notebook, launch)
+    outcome = launch(notebook, parameters)
+    if outcome.status != "bad_input":
+        OTHER_RUNS.append(notebook)
+    return outcome
 
 
 class Run:
@@ -48,7 +64,7 @@ def run(notebook, **parameters):
 
 def results_only(notebook, **parameters):
     """The record of a run that skips the display."""
-    outcome = _launcher.run(Job(notebook, parameters, timeout=600, results_only=True))
+    outcome = launch(notebook, parameters, results_only=True)
     assert outcome.status == "ok", outcome.error
     return outcome.record
 
@@ -58,6 +74,19 @@ def refusal(notebook, **parameters):
     outcome = outcome_of(notebook, **parameters)
     assert outcome.status == "bad_input", outcome.error or "it ran"
     return outcome.error
+
+
+def findings(old, new):
+    """What `compstat compare` says of two records."""
+    with tempfile.TemporaryDirectory() as scratch:
+        paths = [Path(scratch, "old.json"), Path(scratch, "new.json")]
+        for path, record in zip(paths, (old, new), strict=True):
+            path.write_text(record_text(record))
+        return [finding for found in compare(*paths).cases.values() for finding in found]
+
+
+def moved(old, new):
+    return [str(finding) for finding in findings(old, new) if finding.moved]
 
 
 def write_csv(folder, **columns):
@@ -75,13 +104,6 @@ def course_file(name):
     if not folder:
         pytest.skip(f"it needs {name}: run `make originals`, or set {originals.VARIABLE} to its folder")
     return folder / name
-
-
-def assert_stated(notebook, *texts):
-    """The answers under "Things to try" state each of these computed figures."""
-    source = collection.source_path(notebook).read_text(encoding="utf-8")
-    answers = source[source.index("## Things to try") : source.index("## References")]
-    assert not [text for text in texts if text not in answers]
 
 
 def program(name):

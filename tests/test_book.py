@@ -10,6 +10,8 @@ from cells import committed_cells, is_folded
 from compstat import collection
 from support import ROOT, command
 
+pytestmark = pytest.mark.slow
+
 INSPECT = r"""() => {
   const all = selector => [...document.querySelectorAll(selector)];
   const prose = document.querySelector("main").cloneNode(true);

@@ -119,6 +119,7 @@ def home(refreshed, tmp_path, monkeypatch):
     return home
 
 
+@pytest.mark.slow
 def test_all_holds_and_only_the_build_folder_is_written(home, capsys):
     (home / "results").mkdir()
     (home / "results/sums.json").write_text("the baseline")
@@ -133,6 +134,7 @@ def test_all_holds_and_only_the_build_folder_is_written(home, capsys):
     assert json.loads((home / "build/check/sums.json").read_text())["results"] == {"total": 7}
 
 
+@pytest.mark.slow
 def test_with_the_original_every_figure_counts_once_under_its_own_parameters(home, capsys):
     shutil.copytree(home / "elsewhere", originals.FOLDER)
     assert check.main(["sums"]) == 0
@@ -141,6 +143,7 @@ def test_with_the_original_every_figure_counts_once_under_its_own_parameters(hom
     assert "not checked" not in verdict
 
 
+@pytest.mark.slow
 def test_a_figure_that_fails_on_the_original_or_is_never_compared_is_a_fault(home, capsys, monkeypatch):
     monkeypatch.setenv(originals.VARIABLE, str(home / "elsewhere"))
     edit(home / "data/published/sums.toml", '", scale = 2', '0", scale = 2')
@@ -151,6 +154,7 @@ def test_a_figure_that_fails_on_the_original_or_is_never_compared_is_a_fault(hom
     assert "no run on real.csv compared doubled" in out
 
 
+@pytest.mark.slow
 def test_each_fault_is_named_with_its_notebook(home, capsys):
     part = home / "notebooks/1_part"
     edits = {
@@ -197,6 +201,7 @@ def test_each_fault_is_named_with_its_notebook(home, capsys):
     assert held(home) == before
 
 
+@pytest.mark.slow
 def test_cleared_outputs_do_not_pass(home, capsys):
     path = home / "notebooks/1_part/sums.ipynb"
     notebook = json.loads(path.read_bytes())
@@ -250,6 +255,7 @@ def test_a_change_late_in_a_long_line_is_shown():
     assert max(map(len, fault.details)) < 120
 
 
+@pytest.mark.slow
 def test_the_real_originals_leave_no_figure_unchecked():
     files = {original.notebook: course_file(original.name) for original in originals.ORIGINALS}
     assert set(files) <= set(collection.notebooks())

@@ -1,4 +1,4 @@
-"""No text that a notebook shows may hang on the last bits of a number. `-k NAME` picks one notebook."""
+"""No text that a notebook shows may hang on the last bits of a number."""
 
 import itertools
 import json
@@ -36,6 +36,7 @@ def fragile_lines(source, file="notebook.py", committed=None):
     return list(dict.fromkeys(faults))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", collection.notebooks())
 def test_nudged_numbers_print_the_same_text(name):
     path = collection.source_path(name)

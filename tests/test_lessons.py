@@ -1,10 +1,8 @@
 """Every notebook shows its method in plain code that runs anywhere, and keeps the plumbing out of the way."""
 
 import ast
-import json
 import pickle
 import re
-import shutil
 import sys
 
 import numpy as np
@@ -14,8 +12,6 @@ import pytest
 import mutants
 from cells import answers, committed_cells, fenced, is_folded, printed, prose, tagged, text
 from compstat import collection
-from compstat.runner.jobs import Job
-from compstat.runner.pool import run_locally
 from support import ROOT, command
 
 WIDTH = 88
@@ -42,6 +38,7 @@ def is_plain(value):
     return isinstance(value, int | float | str | np.generic | np.ndarray | pd.DataFrame)
 
 
+@pytest.mark.slow
 def test_the_lesson_runs_without_compstat_on_the_parameters_and_plain_data(name, tmp_path):
     namespace = {}
     with np.errstate():
@@ -99,22 +96,9 @@ def test_code_in_the_prose_passes_ruff(name):
     assert linted.returncode == 0, linted.stdout
 
 
-def test_after_a_full_run_the_answers_print_what_they_show_and_the_lesson_can_be_run_again(name, tmp_path):
-    """So the folded cells must leave the lesson's names as they found them."""
+def test_each_answer_has_code_and_what_it_prints(name):
+    """tests/by_notebook.py has nbval run them, after the notebook's last cell."""
     assert all(fenced(answer, "python") and fenced(answer, "text") for answer in answers(name))
-    extra = [f"exec({''.join(fenced(answer, 'python'))!r}, dict(globals()))" for answer in answers(name)]
-    wanted = ["".join(fenced(answer, "text")) for answer in answers(name)]
-    extra += map(text, tagged(name, "lesson"))
-    wanted += map(printed, tagged(name, "lesson"))
-
-    root = collection.root()
-    for folder in ("notebooks", "data"):
-        shutil.copytree(root / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.ipynb"))
-    with (tmp_path / collection.source_path(name).relative_to(root)).open("a", encoding="utf-8") as source:
-        source.writelines(f"\n# %%\n{code}\n" for code in extra)
-    ((_, outcome),) = run_locally([(name, Job(name, home=str(tmp_path), timeout=600))], 1)
-    assert outcome.status == "ok", outcome.error
-    assert [printed(cell) for cell in json.loads(outcome.ipynb)["cells"][-len(extra) :]] == wanted
 
 
 def test_a_mistake_is_planted_in_the_lesson(name):

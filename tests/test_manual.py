@@ -9,7 +9,9 @@ import pytest
 from cells import fenced, shortfalls, tagged, text
 from support import ROOT, command, run, write_csv
 
-OWN_DATA_COMMANDS = re.findall(r"`compstat run (.+?)`", (ROOT / "docs" / "own-data.md").read_text(encoding="utf-8"))
+OWN_DATA_COMMANDS = re.findall(
+    r"`compstat run (\w+) (.+?)`", (ROOT / "docs" / "own-data.md").read_text(encoding="utf-8")
+)
 
 
 def blocks(page, language):
@@ -34,15 +36,17 @@ def my_csv(tmp_path_factory):
     )
 
 
-@pytest.mark.parametrize("line", OWN_DATA_COMMANDS, ids=lambda line: line.split()[0])
-def test_the_command_for_own_data(line, my_csv):
-    notebook, *words = shlex.split(line)
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "flags"), OWN_DATA_COMMANDS, ids=[name for name, _ in OWN_DATA_COMMANDS])
+def test_the_command_for_own_data(name, flags, my_csv):
+    words = shlex.split(flags)
     assert set(words[::3]) == {"-p"}
-    done = run(notebook, **dict(zip(words[1::3], words[2::3], strict=True)) | {"data": my_csv})
+    done = run(name, **dict(zip(words[1::3], words[2::3], strict=True)) | {"data": my_csv})
     assert {check["status"] for check in done.record["checks"]} == {"passed"}
     assert not [line for line in shortfalls(done) if "plain loop falls short" in line]
 
 
+@pytest.mark.slow
 def test_the_sweep_file(tmp_path):
     (tmp_path / "sweep.yaml").write_text(blocks("sweeps.md", "yaml")[0])
     done = command("sweep", "--file", "sweep.yaml", "--out", "out", cwd=tmp_path)

@@ -146,8 +146,13 @@ def test_only_a_damaged_or_missing_file_is_fetched_again(remote, folder, closed_
     ],
 )
 def test_one_bad_download_keeps_out_all_three(answer, cause, remote, folder, capsys, monkeypatch):
-    if cause == "stalled":
-        monkeypatch.setattr(originals, "PATIENCE_SECONDS", 1.5)
+    def fetch(original, source, fetch=originals.fetch):
+        # Only the download that never ends is hurried, so a busy machine cannot stall another.
+        is_hurried = cause == "stalled" and original.name == "last.Rdata"
+        monkeypatch.setattr(originals, "PATIENCE_SECONDS", 0.2 if is_hurried else 600)
+        return fetch(original, source)
+
+    monkeypatch.setattr(originals, "fetch", fetch)
     with serving(remote, spoiling_the_last(answer)) as address:
         message = refusal(address, folder, capsys)
     assert cause in message

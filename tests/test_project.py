@@ -4,10 +4,13 @@ import json
 import os
 import re
 import shutil
+import subprocess
+import sys
 import tomllib
 import zipfile
 
 import errata
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -28,9 +31,12 @@ def packages_of(extra):
     return names
 
 
-def steps(workflow, job):
-    jobs = yaml.safe_load((ROOT / ".github" / "workflows" / workflow).read_text())["jobs"]
-    return jobs[job]["steps"]
+def job(workflow, name):
+    return yaml.safe_load((ROOT / ".github" / "workflows" / workflow).read_text())["jobs"][name]
+
+
+def steps(workflow, name):
+    return job(workflow, name)["steps"]
 
 
 def test_the_conda_environment_takes_every_library_at_its_pin():
@@ -44,13 +50,39 @@ def test_the_conda_environment_takes_every_library_at_its_pin():
 def test_the_check_installs_little_and_the_tests_build_on_it():
     # nbval compares the output of the cells that fit the same model with another library.
     assert packages_of("check") == {"nbval", "pytest-xdist", "lifelines", "scikit-learn", "statsmodels"}
-    assert packages_of("check") < packages_of("test")
+    assert packages_of("check") < packages_of("test") < packages_of("test-all")
+    assert not packages_of("test") & {"sphinx", "distributed", "playwright"}
 
 
 def test_the_drift_job_runs_the_checks_without_the_pins():
     commands = " ".join(step.get("run", "") for step in steps("drift.yml", "unpinned"))
     assert "compstat run" in commands
     assert not re.search(r"requirements\.txt|make ", commands)
+
+
+def test_the_drift_job_tries_every_library_and_also_a_pandas_that_lifelines_does_not_hold_back():
+    sets = [set(names.split()) for names in job("drift.yml", "unpinned")["strategy"]["matrix"]["libraries"]]
+    assert sets == [packages_of("libraries"), packages_of("libraries") - {"lifelines"}]
+
+
+def test_a_workflow_runs_the_mutants():
+    assert "make mutants" in [step.get("run") for step in steps("drift.yml", "mutants")]
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="there is no make")
+@pytest.mark.parametrize(("minor", "is_refused"), [(10, True), (11, False), (14, False), (15, True)])
+def test_make_refuses_a_python_without_wheels_before_it_sets_anything_up(tmp_path, minor, is_refused):
+    python = tmp_path / "python"
+    python.write_text(
+        f"#!{sys.executable}\nimport sys\nsys.version_info = (3, {minor}, 0)\n"
+        "exec(sys.argv[2]) if sys.argv[1] == '-c' else sys.exit('went on to ' + sys.argv[2])"
+    )
+    python.chmod(0o755)
+    words = ["make", f"PYTHON={python}", f"VENV={tmp_path / 'venv'}"]
+    done = subprocess.run(words, cwd=ROOT, env=os.environ | {"MAKEFLAGS": ""}, capture_output=True, text=True)
+    refusal = f"The pinned libraries need Python 3.11 to 3.14, and this is 3.{minor}."
+    assert done.stderr.startswith(refusal if is_refused else "went on to venv")
+    assert "Python 3.11 to 3.14" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_every_requirement_is_pinned_within_its_range():
@@ -69,9 +101,10 @@ def test_every_store_belongs_to_a_notebook():
     assert {path.stem for path in (ROOT / "data" / "published").iterdir()} <= set(collection.notebooks())
 
 
-def test_every_mutant_can_still_be_planted():
-    listed = mutants.mutants([])
-    assert len(listed) >= 30
+@pytest.mark.parametrize("name", sorted(path.stem for path in mutants.FOLDER.glob("*.toml")))
+def test_every_mutant_can_still_be_planted(name):
+    listed = mutants.mutants([name])
+    assert listed
     for mutant in listed:
         compile(mutants.planted(mutant), mutant.notebook, "exec")
 
@@ -87,6 +120,7 @@ def test_links_in_the_docs_resolve():
         assert not [link for link in links if not (page.parent / link).exists()], page
 
 
+@pytest.mark.slow
 def test_a_wheel_carries_the_collection_and_runs_from_any_folder(tmp_path):
     built = command("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, name="python", cwd=ROOT)
     assert built.returncode == 0, built.stderr

@@ -9,15 +9,22 @@ from compstat import InputError
 from compstat.runner.jobs import Outcome
 from support import ROOT, Run, course_file, outcome_of
 
+
+def as_parameters(case):
+    is_another_run = "refuses" not in case and (case["parameters"] or case.keys() & {"file", "course_file"})
+    title = f"{case['notebook']}: {case.get('about') or case.get('course_file') or case['parameters']}"
+    return pytest.param(case["notebook"], case, id=title, marks=[pytest.mark.slow] if is_another_run else [])
+
+
 CASES = [
-    pytest.param(case, id=f"{case['notebook']}: {case.get('about') or case.get('course_file') or case['parameters']}")
+    as_parameters(case)
     for file in ("expected.json", "hard_cases.json")
     for case in json.loads((ROOT / "tests" / "reference" / file).read_text(encoding="utf-8"))
 ]
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_case(case, tmp_path):
+@pytest.mark.parametrize(("name", "case"), CASES)
+def test_case(name, case, tmp_path):
     parameters = dict(case["parameters"])
     if "file" in case:
         parameters["data"] = tmp_path / "input.csv"
@@ -25,7 +32,7 @@ def test_case(case, tmp_path):
     if "course_file" in case:
         parameters["data"] = course_file(case["course_file"])
     try:
-        outcome = outcome_of(case["notebook"], **parameters)
+        outcome = outcome_of(name, **parameters)
     except InputError as error:
         outcome = Outcome("bad_input", str(error))
 

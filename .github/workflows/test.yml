@@ -11,13 +11,13 @@ permissions:
 jobs:
   pinned:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: make test
+      - run: make test-all
 
   # What a student does on a machine with no make. One command a step, as PowerShell reports only the last one's status.
   smoke:

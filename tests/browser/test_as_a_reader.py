@@ -116,6 +116,7 @@ def test_a_practice_task_is_failed_and_then_completed(reader):
     reader.wait_until_showing("notebooks/2_em/linkage_em.ipynb")
 
 
+@pytest.mark.slow
 def test_an_uploaded_csv_gets_the_fit_that_it_gets_outside_the_browser(reader, tmp_path):
     rng = np.random.default_rng(1)
     heat = rng.choice([150, 180, 210], 60)

@@ -41,6 +41,7 @@ def test_a_censored_row_with_no_limit_is_refused(tmp_path, name):
     assert all(words in said for words in ("no limit", "2 of", "row 2, 4"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TIMES)
 def test_rows_that_say_nothing_are_left_out(tmp_path, name):
     done = run(name, **with_rows(tmp_path, name, (0, 0), (None, 1)))
@@ -70,6 +71,7 @@ def test_refusals_name_the_notebook_that_can_do_more(tmp_path):
     assert "censored_regression" in refusal(name, **with_rows(tmp_path, name, ("<0.5", 0)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["motorette_em", "motorette_louis"])
 def test_the_transform_is_stated_and_a_reversed_flag_is_noticed(tmp_path, name):
     motors, quick = bundled("motorette.csv"), CENSORED[name][3]
@@ -81,6 +83,7 @@ def test_the_transform_is_stated_and_a_reversed_flag_is_noticed(tmp_path, name):
     assert "Arrhenius transform" in run(name, **quick).text
 
 
+@pytest.mark.slow
 def test_a_flag_named_for_censoring_is_doubted_until_its_code_is_given(tmp_path):
     trial = bundled("va.csv")
     path = write_csv(tmp_path, days=trial.days, Censored=1 - trial.died)
@@ -143,6 +146,7 @@ def test_the_cap_counts_the_steps_of_every_method(max_iter):
     assert (fit.steps, fit.converged) == (max_iter, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TIMES)
 def test_six_failures_in_thousands_are_fitted_at_the_defaults(tmp_path, name):
     times, failed, x = few_failures(3000)

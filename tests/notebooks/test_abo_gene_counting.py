@@ -2,10 +2,11 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy.stats import chi2_contingency, multinomial, power_divergence
+from scipy.stats import multinomial, power_divergence
 
 import compstat as cs
-from support import assert_stated, refusal, run
+from cells import assert_in_prose
+from support import refusal, run
 
 NAME = "abo_gene_counting"
 nb = cs.definitions(NAME)
@@ -43,6 +44,7 @@ def test_likelihood_information_and_symmetry(seed):
     np.testing.assert_allclose(swapped[[1, 0, 2]], nb.fit_frequencies(counts).estimate, rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("counts", "wanted"),
     [
@@ -59,22 +61,26 @@ def test_an_absent_allele_is_flagged(counts, wanted):
     assert np.isnan([*done["se"], done["p_value"]]).all()
 
 
+@pytest.mark.slow
 def test_huge_counts_and_another_start():
     done = run_on(*(COUNTS * 5_000_000).tolist(), start=[1000, 1, 0.001])
     assert not done.warnings
     assert done["p"] == pytest.approx(nb.fit_frequencies(COUNTS).estimate[0])
 
 
+@pytest.mark.slow
 def test_a_frequency_near_zero_keeps_its_precision():
     assert run_on(0, 0, 10**9, 1)["r"] == pytest.approx(1e-9, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_perfect_fit_has_p_value_one():
     done = run_on(3, 3, 2, 1)
     assert done["p_value"] == pytest.approx(1)
     assert "G² = 0.0000, with p-value 1.0000" in "".join("".join(out.get("text", "")) for out in done.outputs)
 
 
+@pytest.mark.slow
 def test_no_data_and_an_unfinished_fit():
     assert "no data" in refusal(NAME, n_a=0, n_b=0, n_ab=0, n_o=0)
     done = run(NAME, max_iter=2)
@@ -82,26 +88,19 @@ def test_no_data_and_an_unfinished_fit():
     assert np.isnan([*done["se"], done["p_value"]]).all()
 
 
-def test_fit_statistics_and_exercise_answers():
+def test_fit_statistics_are_scipys():
     done = run(NAME)
     for power, keys in enumerate([("deviance", "p_value"), ("pearson", "p_value_pearson")]):
         peer = power_divergence(COUNTS, done["expected"], ddof=2, lambda_=power)
         np.testing.assert_allclose([done[key] for key in keys], peer)
 
-    theta = np.array([done["p"], done["q"], done["r"]])
-    seen = np.sqrt(theta * (1 - theta) / (2 * COUNTS.sum()))
-    assert_stated(NAME, *(f"{a:.4f} with the genotypes, {b:.4f}" for a, b in zip(seen, done["se"], strict=True)))
 
-    tables = np.array([[30, 20, n_ab, 0] for n_ab in range(60)])
-    fitted = nb.fit_frequencies(tables).estimate
-    r = fitted[:, 2]
-    assert_stated(NAME, f"r = {r[10]:.4f}", f"expects {60 * r[10] ** 2:.1f}", f"at {np.argmax(r == 0)} people")
-
-    two_genes = chi2_contingency([[17, 182], [60, 176]], correction=False, lambda_=0)
-    statistics = [f"G² = {value:.2f}" for value in (two_genes.statistic, done["deviance"])]
-    assert_stated(NAME, f"expects {two_genes.expected_freq[0, 0]:.1f}", *statistics)
+def test_figures_in_the_prose_of_the_answers():
+    r = nb.fit_frequencies(np.array([[30, 20, n_ab, 0] for n_ab in range(60)])).estimate[:, 2]
+    assert_in_prose(NAME, f"at {np.argmax(r == 0)} people")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("counts", [(25, 9, 14, 0), (1000, 1000, 1999, 0)], ids=["small", "and slow for EM"])
 def test_an_interval_that_leaves_the_range_comes_with_the_profile_interval(counts):
     done = run(NAME, **dict(zip(("n_a", "n_b", "n_ab", "n_o"), counts, strict=True)))

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from support import assert_stated, bundled, refusal, run, write_csv
+from support import bundled, refusal, run, write_csv
 
 NAME = "censored_exponential_augmentation"
 nb = cs.definitions(NAME)
@@ -28,6 +28,7 @@ def test_a_step_keeps_the_posterior_and_has_the_exact_correlation(seed):
     assert np.corrcoef(before, after)[0, 1] == pytest.approx(rho, abs=5 / 50_000**0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_row_order_and_a_converted_unit_do_not_matter(tmp_path, unit):
     done = run(NAME, data=write_csv(tmp_path, weeks=TIME[::-1] * unit, relapsed=EVENT[::-1]), prior=[1, unit])
@@ -37,21 +38,25 @@ def test_row_order_and_a_converted_unit_do_not_matter(tmp_path, unit):
     assert done["mean"] * unit == pytest.approx(exact.mean(), abs=5 * exact.std() / np.sqrt(done["ess"]))
 
 
+@pytest.mark.slow
 def test_a_prior_in_the_wrong_unit_is_flagged(tmp_path):
     assert run(NAME, data=write_csv(tmp_path, weeks=TIME / 1000, relapsed=EVENT)).warnings == {"prior_conflict"}
 
 
+@pytest.mark.slow
 def test_with_nothing_censored_the_draws_are_independent(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, weeks=[3.0], relapsed=[1]), prior=[0, 0])
     assert not done.warnings
     assert done["autocorrelation_exact"] == 0
 
 
+@pytest.mark.slow
 def test_nearly_total_censoring_is_flagged(tmp_path):
     data = write_csv(tmp_path, weeks=np.ones(3000), relapsed=np.arange(3000) < 1)
     assert "poor_mixing" in run(NAME, data=data).warnings
 
 
+@pytest.mark.slow
 def test_no_events_have_a_posterior_if_the_prior_has_a_shape(tmp_path):
     data = write_csv(tmp_path, weeks=[10, 20], relapsed=[0, 0])
     done = run(NAME, data=data, prior=[3, 70])
@@ -61,6 +66,7 @@ def test_no_events_have_a_posterior_if_the_prior_has_a_shape(tmp_path):
     assert "positive shape" in refusal(NAME, data=data, prior=[0, 1])
 
 
+@pytest.mark.slow
 def test_at_time_zero_an_event_counts_and_a_censored_unit_is_left_out(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, weeks=[0, 0, *TIME], relapsed=[False, True, *EVENT]))
     assert done.warnings == {"rows_dropped"}
@@ -97,6 +103,7 @@ def test_the_verdict_on_the_bundled_data_rests_on_scipys_weibull():
     assert "finds nothing against" in done.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "rows", "verdict"), [(2, 100, "rises"), (0.5, 100, "falls"), (1, 4, "cannot tell")])
 def test_the_verdict_follows_the_data(tmp_path, shape, rows, verdict):
     life = stats.weibull_min(shape, scale=20).ppf((np.arange(rows) + 0.5) / rows)
@@ -105,11 +112,7 @@ def test_the_verdict_follows_the_data(tmp_path, shape, rows, verdict):
     assert ("poor_fit" in done.warnings) == ("censored_regression" in str(done.record["warnings"])) == (shape != 1)
 
 
-def test_exercise_answers():
-    exact, in_years = posterior(LIVES), posterior(nb.lifetimes_of(TIME / 52, EVENT))
-    assert_stated(NAME, f"one week: {exact.mean():.4f}", f"one year: {in_years.mean() / 52:.4f}")
-    assert_stated(NAME, f"{exact.expect(lambda theta: np.exp(-52 * theta)):.3f}", f"{np.exp(-52 * exact.mean()):.3f}")
+def test_lives_imputed_without_their_limits_give_the_posterior_of_the_events_alone():
     dropped = nb.lifetimes_of(TIME[EVENT], EVENT[EVENT])
     forgetful = cs.summarise(nb.run_sampler(np.random.default_rng(0), dropped._replace(k=LIVES.k), (1, 1), 40, 500, 50))
     assert forgetful.mean == pytest.approx(posterior(dropped).mean(), abs=5 * forgetful.mcse)
-    assert_stated(NAME, f"{posterior(dropped).mean():.4f}")

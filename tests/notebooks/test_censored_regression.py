@@ -143,6 +143,7 @@ def test_turnbull_is_kaplan_meier_and_solves_a_small_case():
     np.testing.assert_allclose(mass, [3 / 4, 1 / 4], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_flags_signs_and_limits_say_the_same_thing(tmp_path):
     rng = np.random.default_rng(6)
     site, x = np.resize(["West", "east", "north <b>$x^$"], 60), rng.normal(size=60)
@@ -173,6 +174,7 @@ def test_flags_signs_and_limits_say_the_same_thing(tmp_path):
         assert not [word for word in ("<b>", "✗", "patient") if word in done.text]
 
 
+@pytest.mark.slow
 def test_rows_that_say_nothing_are_left_out(tmp_path):
     columns = {"from": [1, 2, 3, None, 50], "to": [2, 3, 4, None, 50], "n": [5, 9, 4, 7, 0]}
     done = run(NAME, data=write_csv(tmp_path, **columns), covariates=[], frequency="n", **BY_LIMITS)
@@ -181,6 +183,7 @@ def test_rows_that_say_nothing_are_left_out(tmp_path):
     np.testing.assert_allclose([*done["coefficients"], done["sigma"]], wanted)
 
 
+@pytest.mark.slow
 def test_a_flat_likelihood_and_an_unfinished_fit_have_no_standard_errors(tmp_path):
     columns = {"from": [1, 2, 4, -90], "to": [1, 2, 4, 99], "site": list("aaab")}
     flat = run(NAME, data=write_csv(tmp_path, **columns), covariates=["site"], **BY_LIMITS)

@@ -6,9 +6,8 @@ import pytest
 from scipy.stats import chi2, multinomial
 
 import compstat as cs
-from compstat.runner.jobs import Job
-from compstat.runner.pool import run_locally
-from support import ROOT, assert_stated, refusal, run
+from cells import assert_in_prose
+from support import ROOT, launch, refusal, run
 
 NAME = "confidence_regions"
 nb = cs.definitions(NAME)
@@ -27,10 +26,11 @@ def test_cutoff_is_the_chi_squared_quantile():
     np.testing.assert_allclose(nb.cutoff(levels), chi2.ppf(levels, 2))
 
 
+@pytest.mark.slow
 def test_it_runs_without_the_later_notebook(tmp_path):
     for folder in ("notebooks/1_likelihood", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    ((_, outcome),) = run_locally([(NAME, Job(NAME, {"replicates": 50}, home=str(tmp_path), timeout=600))], 1)
+    outcome = launch(NAME, {"replicates": 50}, home=str(tmp_path))
     assert outcome.status == "ok", outcome.error
 
 
@@ -69,6 +69,7 @@ def test_exact_coverage_against_a_loop_over_every_sample():
     np.testing.assert_allclose(nb.exact_coverage(truth, *nb.likely_samples(truth, 5), 0.8)[:2], total)
 
 
+@pytest.mark.slow
 def test_an_estimate_on_the_boundary_has_no_wald_statistic():
     done = run(NAME, n_a=36, n_b=0, n_ab=0, n_o=64, replicates=50)
     assert done.warnings == {"boundary"}
@@ -77,39 +78,38 @@ def test_an_estimate_on_the_boundary_has_no_wald_statistic():
     assert done["share_on_boundary"] == 1
 
 
+@pytest.mark.slow
 def test_a_frequency_near_zero_keeps_its_precision():
     done = run(NAME, n_a=0, n_b=0, n_ab=10**9, n_o=1, replicates=10)
     assert done.warnings == {"near_boundary"}
     assert done["estimate"][2] == pytest.approx(1e-9, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_sample_too_large_to_list_is_still_simulated():
     done = run(NAME, n_a=182_000, n_b=60_000, n_ab=17_000, n_o=176_000, level=0.5, replicates=1000)
     assert np.isnan(done["lr_coverage_exact"])
     assert abs(done["lr_coverage"] - 0.5) < 5 * done["coverage_se"][1]
 
 
+@pytest.mark.slow
 def test_bad_input_and_the_cap():
     assert "less than 1" in refusal(NAME, null=[0.7, 0.3])
     assert "no data" in refusal(NAME, n_a=0, n_b=0, n_ab=0, n_o=0)
     assert run(NAME, max_iter=2, replicates=50).warnings == {"not_converged"}
 
 
-def test_exercise_answers():
+def test_figures_in_the_prose_of_the_answers():
     (w1, l1), (w2, l2) = statistics([0.2644, 0.069]), statistics([0.2644, 0.119])
     assert max(w1, l2) < nb.cutoff(0.95) < min(l1, w2)
-    stated = [f"W = {w1:.2f}", f"L = {l1:.2f}", f"W = {w2:.2f}", f"L = {l2:.2f}", f"{nb.cutoff(0.95):.2f}"]
 
     samples, weights = nb.likely_samples(THETA, 20)
     covers, _, boundary = nb.exact_coverage(THETA, samples, weights, 0.95)
-    stated += [f"{value:.3f}" for value in (covers, boundary, covers / (1 - boundary))]
+    assert_in_prose(NAME, *(f"{value:.3f}" for value in (covers, boundary, covers / (1 - boundary))))
 
-    def wald_on_logs(theta, estimate, counts):
-        return nb.wald(estimate - estimate * np.log(estimate / theta), estimate, counts)
-
-    null, estimates = np.array([0.3, 0.1, 0.6]), abo.fit_frequencies(samples).estimate
+    estimates = abo.fit_frequencies(samples).estimate
     inside = estimates.min(axis=-1) > 0
-    coverage = weights[inside] @ (wald_on_logs(THETA, estimates[inside], samples[inside]) <= nb.cutoff(0.95))
-    w, ratio = statistics(null[:2])
-    stated += [f"{w:.2f} to {wald_on_logs(null, THETA, COUNTS):.2f}", f"at {ratio:.2f}", f"to {coverage:.3f}"]
-    assert_stated(NAME, *stated)
+    found = estimates[inside]
+    on_logs = nb.wald(found - found * np.log(found / THETA), found, samples[inside])
+    coverage = weights[inside] @ (on_logs <= nb.cutoff(0.95))
+    assert_in_prose(NAME, f"at {statistics([0.3, 0.1])[1]:.2f}", f"to {coverage:.3f}")

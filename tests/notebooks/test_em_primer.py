@@ -15,6 +15,7 @@ def test_the_divergence_is_that_of_the_remaining_lives(theta, guess):
     assert nb.divergence(theta, guess, 5, 9) == pytest.approx(4 * each, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "parameters",
     [{"start": 19.6}, {"start": 1e6, "ended": [1e-6], "running": [1e-6]}, {"start": 1e-6, "running": [1e6] * 50}],

@@ -5,7 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import compstat as cs
-from support import assert_stated, refusal, run
+from cells import assert_in_prose
+from support import refusal, run
 
 NAME = "ibf_continuous"
 nb = cs.definitions(NAME)
@@ -42,6 +43,7 @@ def test_normal_conditional_and_its_draws_agree_with_scipy(limits):
     np.testing.assert_allclose(nb.log_normal_conditional(sample, 1.0, limits, 0.6), law.logpdf(sample), atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("offset", "unit"), [(1e9, 1), (0, 1e-12), (0, 1e12)])
 def test_units_do_not_matter(offset, unit):
     done = run(NAME, means=[offset, 0], sds=[unit, 1], x_range=[offset - unit, offset + 2 * unit], **QUICK)
@@ -49,12 +51,14 @@ def test_units_do_not_matter(offset, unit):
     np.testing.assert_allclose([done["normal_mean"] - offset, done["normal_sd"]], [mean * unit, sd * unit], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_rectangle_far_in_the_tails():
     done = run(NAME, rho=0.999, x_range=[49, 1e300], y_range=[-60, -50], **QUICK)
     # So far out, X less its limit is exponential, with the slope of the log density for its rate.
     assert done["normal_sd"] == pytest.approx((1 - 0.999**2) / (49 + 0.999 * 50), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_default_chains_are_long_enough_and_slow_ones_are_flagged():
     done = run(NAME)
     assert min(done["normal_ess"], done["exponential_ess"]) > 20_000
@@ -69,6 +73,7 @@ def test_the_plain_formulae_give_a_truncated_normal_when_only_x_is_truncated(lim
     assert nb.ibf_point_wise(xs[900], nb.midpoints(-8, 8), pair) == pytest.approx(wanted[900], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("b", [1e-12, 1e4])
 def test_the_answer_stands_where_the_plain_ratio_is_lost(b):
     done = run(NAME, b=b, **QUICK)
@@ -82,7 +87,7 @@ def test_impossible_ranges_are_refused():
     assert "wide" in refusal(NAME, x_range=[0, 1e-9])
 
 
-def test_exercise_answers():
+def test_figures_in_the_prose_of_the_answers():
     pair = nb.Pair(lambda x, y: stats.norm.logpdf(x, 0.5 * y), lambda y, x: stats.norm.logpdf(y, 0.8 * x))
     grid = nb.gauss_grid(np.linspace(-30, 30, 101))
     at_0, at_1 = (nb.marginal_moments(nb.Problem(pair, grid, grid, 0, y0)) for y0 in (0, 1))
@@ -91,11 +96,11 @@ def test_exercise_answers():
     ends = cs.run_chains(np.random.default_rng(0), step, np.zeros(100_000), draws=1, warmup=15)
     variance = 1.25 / (1 - 0.4**2)
     assert ends.var() == pytest.approx(variance, rel=5 * np.sqrt(2 / ends.size))
-    assert_stated(NAME, f"{at_0[1] ** 2:.3f}", f"{at_1[0]:.3f}", f"{variance:.3f}")
+    assert_in_prose(NAME, f"{variance:.3f}", f"{nb.exponential_moments(10_000)[0]:.4g}")
 
+
+@pytest.mark.slow
+def test_a_half_plane_gives_the_skew_normal():
     skewed = run(NAME, x_range=[-1e9, 1e9], y_range=[0, 1e9], **QUICK)
     law = stats.skewnorm(0.5 / np.sqrt(0.75))
     np.testing.assert_allclose([skewed["normal_mean"], skewed["normal_sd"]], [law.mean(), law.std()])
-    assert_stated(NAME, f"{law.mean():.4f}", f"{law.std():.4f}")
-    assert_stated(NAME, *(f"{nb.exponential_moments(b)[0]:.4g}" for b in (100, 10_000)))
-    assert_stated(NAME, *(f"{nb.exponential_moments(b)[0]:.2f}" for b in (10, 30)))

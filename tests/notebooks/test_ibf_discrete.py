@@ -6,8 +6,9 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 import compstat as cs
+from cells import assert_in_prose
 from compstat.runner import arguments
-from support import assert_stated, refusal, run
+from support import refusal, run
 
 NAME = "ibf_discrete"
 nb = cs.definitions(NAME)
@@ -97,6 +98,7 @@ def test_the_verdict_on_rounded_tables_agrees_with_linear_programming():
     assert verdicts == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "joint",
     [[[1]], [[1, 2, 5]], [[1, 2, 0], [0, 3, 4], [5, 0, 6]], [[1, 1e-200], [1e-200, 1e-100]], np.eye(13, 12) + 1],
@@ -108,6 +110,7 @@ def test_shapes_zeros_and_tiny_entries(joint):
     assert set(done.statuses.values()) == {"not_applicable"}
 
 
+@pytest.mark.slow
 def test_separate_blocks_leave_the_law_undefined():
     done = run_on(*tables([[1, 0, 3], [0, 5, 0], [2, 0, 4]]))
     assert (done.warnings, done["blocks"], done["compatible"]) == ({"not_unique"}, 2, 1)
@@ -115,6 +118,7 @@ def test_separate_blocks_leave_the_law_undefined():
     np.testing.assert_allclose(done["joint_within_blocks"], [[0.1, 0, 0.3], [0, 1, 0], [0.2, 0, 0.4]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("a", "b"),
     [
@@ -131,6 +135,7 @@ def test_incompatible_tables_give_no_law(a, b):
     assert np.isnan(done["joint"]).all()
 
 
+@pytest.mark.slow
 def test_a_zero_made_by_rounding_is_allowed_unless_the_entries_are_exact():
     joint = np.array([[1, 20, 5], [400, 300, 200]]) / 926
     a, b = tables(joint, 2)
@@ -141,6 +146,7 @@ def test_a_zero_made_by_rounding_is_allowed_unless_the_entries_are_exact():
     assert run_on([[0.5, 0.5], [0.5, 0.5]], [[0.51, 0.49], [0.5, 0.5]], rounding=1e-12).warnings == {"incompatible"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("meaningless", [[0, 0], [0.5, 0.5]])
 def test_a_value_that_never_occurs_has_probability_zero(meaningless):
     a, b = tables([[1, 2], [3, 4]])
@@ -156,24 +162,13 @@ def test_tables_that_are_not_conditionals_are_refused():
     assert "no pair" in refusal(NAME, x_given_y=[[0]], y_given_x=[[0]])
 
 
-def test_exercise_answers():
+@pytest.mark.slow
+def test_figures_in_the_prose_of_the_answers():
     a, b = np.array([[0.9, 0.2], [0.1, 0.8]]), np.array([[0.6, 0.4], [0.3, 0.7]])
     assert run_on(a.tolist(), b.tolist()).warnings == {"incompatible"}
-    xi = np.linalg.matrix_power(b @ a.T, 100)[0]
-    odds = [t[0, 0] * t[1, 1] / t[0, 1] / t[1, 0] for t in (a, b)]
-    assert_stated(NAME, "{:g} and {:g}".format(*odds))
-    assert_stated(NAME, *(f"{p:.4f}" for p in (xi[0], xi[0] * b[0, 0], (xi @ b)[0] * a[0, 0])))
+    assert_in_prose(NAME, "{:g} and {:g}".format(*(t[0, 0] * t[1, 1] / t[0, 1] / t[1, 0] for t in (a, b))))
 
     done = run_on(*tables(PUBLISHED, 2))
     assert done.warnings == {"rounded"}
     figures = [done["x_marginal"][0], PUBLISHED[0].sum(), *done["x_marginal_limits"][0]]
-
-    a, b = np.array(tables(PUBLISHED, 2))
-    ratio = a / np.where(b > 0, b, 1)
-    by_column, by_walk = ratio[:, 2], np.array([1, ratio[1, 2] / ratio[0, 2], ratio[2, 0] / ratio[0, 0]])
-    figures += [xi[0] / xi.sum() for xi in (by_column, by_walk)]
-
-    for leak in (0.001, 0.003):
-        pair = map(nb.conditional, ([[1, 0.001], [0, 0.999]], [[1 - leak, leak], [0, 1]]))
-        figures.append(np.exp(nb.solve(*pair).log_joint)[0].sum())
-    assert_stated(NAME, *(f"{p:.4f}" for p in figures))
+    assert_in_prose(NAME, *(f"{p:.4f}" for p in figures))

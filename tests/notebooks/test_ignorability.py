@@ -51,6 +51,7 @@ def test_the_ignorable_estimate_is_that_of_the_missing_covariate_notebook():
     assert nb.fit_ignorable(sample)[1] == pytest.approx(mu2)
 
 
+@pytest.mark.slow
 def test_the_simulation_meets_the_large_sample_theory():
     done = run(NAME, n=400, replicates=300)
     assert np.all(np.abs(done["bias"] - done["limiting_bias"]) < 5 * done["bias_se"])
@@ -59,12 +60,14 @@ def test_the_simulation_meets_the_large_sample_theory():
     assert abs(np.log(done["efficiency_c_simulated"] / done["efficiency_c"])) < 5 * error
 
 
+@pytest.mark.slow
 def test_gaps_by_pure_chance_bias_nothing():
     done = run(NAME, rho=0, psi_a=[0, 0], psi_b=[0, 0], psi_c=0, replicates=10)
     np.testing.assert_allclose(done["limiting_bias"], 0, atol=1e-8)
     assert np.isnan(done["se_inflation_b"])
 
 
+@pytest.mark.slow
 def test_extreme_settings_and_the_cap():
     assert "limit is 3" in refusal(NAME, psi_b=[0, 4])
     assert "30 hidden and 30 seen" in refusal(NAME, mu1=30)

@@ -2,11 +2,12 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy.special import chdtrc, ndtri
+from scipy.special import ndtri
 
 import compstat as cs
+from cells import assert_in_prose
 from compstat import published
-from support import assert_stated, bundled, refusal, run, write_csv
+from support import bundled, refusal, run, write_csv
 
 NAME = "known_weights_mixture"
 nb = cs.definitions(NAME)
@@ -75,6 +76,7 @@ def test_the_sources_run_had_1000_draws_and_ended_on_its_cap():
     assert f"{path[-1][0] - path[-2][0]:.2f}" in figures["convergence"].correction
 
 
+@pytest.mark.slow
 def test_known_labels_give_the_two_sample_answer(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, w=[1, 2, 6, 7, 9], p=[0, 0, 0, 1, 1]), draws=100)
     sigma = np.sqrt(16 / 5)
@@ -83,6 +85,7 @@ def test_known_labels_give_the_two_sample_answer(tmp_path):
     np.testing.assert_allclose([done["se"], done["se_mc"]], [sigma / np.sqrt([3, 2, 10])] * 2)
 
 
+@pytest.mark.slow
 def test_a_second_hill_does_not_win(tmp_path):
     values = np.repeat([0.0, 10], 10) + np.tile(np.linspace(-1, 1, 10), 2)
     done = run(NAME, data=write_csv(tmp_path, w=values, p=np.repeat([0.6, 0.4], 10)), draws=1000)
@@ -90,6 +93,7 @@ def test_a_second_hill_does_not_win(tmp_path):
     assert 1 < done["starts_agreeing"] < 21
 
 
+@pytest.mark.slow
 def test_equal_weights_give_ordered_means_or_a_single_normal(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, w=[9, 8, 9.5, 1, 2, 0], p=0.5), draws=1000)
     assert done["difference"] > 0
@@ -98,6 +102,7 @@ def test_equal_weights_give_ordered_means_or_a_single_normal(tmp_path):
     assert np.isnan(done["se"]).all()
 
 
+@pytest.mark.slow
 def test_a_single_normal_at_these_weights_is_not_said_to_rule_out_two_groups(tmp_path):
     values = np.append(ndtri((np.arange(95) + 0.5) / 95), 4.5 + np.linspace(-1, 1, 5))
     halves = run(NAME, data=write_csv(tmp_path, w=values, p=0.5), draws=1000, max_iter=300)
@@ -107,6 +112,7 @@ def test_a_single_normal_at_these_weights_is_not_said_to_rule_out_two_groups(tmp
     assert unequal["loglik"] > halves["loglik"] + 10
 
 
+@pytest.mark.slow
 def test_equal_means_can_be_a_saddle_or_a_maximum(tmp_path):
     path = write_csv(tmp_path, w=[-2, -2, 2, 2, 0, 0, 0, 0], p=[0.5] * 4 + [0] * 4)
     assert run(NAME, data=path, starts=1).warnings == {"not_a_maximum"}
@@ -114,6 +120,7 @@ def test_equal_means_can_be_a_saddle_or_a_maximum(tmp_path):
     assert run(NAME, data=path, starts=1)["difference"] == pytest.approx(0)
 
 
+@pytest.mark.slow
 def test_a_group_that_is_all_but_empty_is_flagged(tmp_path):
     assert run(NAME, data=write_csv(tmp_path, w=W, p=P * 1e-6)).warnings == {"degenerate"}
 
@@ -126,6 +133,7 @@ def test_data_without_a_maximum_are_refused(tmp_path, w, p, reason):
     assert reason in refusal(NAME, data=write_csv(tmp_path, w=w, p=p))
 
 
+@pytest.mark.slow
 def test_unfinished_runs_say_so():
     capped = run(NAME, max_iter=2)
     assert "not_converged" in capped.warnings
@@ -133,21 +141,13 @@ def test_unfinished_runs_say_so():
     assert run(NAME, draws=10).warnings == {"too_few_draws"}
 
 
-def test_exercise_answers():
-    theta, sample = fitted(W, P)
-    ratio = 2 * (nb.loglik(theta, sample) - nb.loglik(np.array([0, 0, 1]), sample))
-    assert_stated(NAME, f"is {ratio:.2f}, and", f"p-value is {chdtrc(1, ratio):.2f}")
-
-    done = run(NAME, draws=1000)
+@pytest.mark.slow
+def test_figures_in_the_prose_of_the_answers():
+    done, (theta, sample) = run(NAME, draws=1000), fitted(W, P)
     wobble = done["mcem_error"][0]
     billions = 1000 * (wobble / 1e-4) ** 2 / 1e9
-    assert_stated(NAME, f"wobble is {wobble:.2f}", f"{billions:.1f} billion", f"is {done['se'][0]:.1f}, beside")
+    assert_in_prose(NAME, f"wobble is {wobble:.2f}", f"{billions:.1f} billion", f"is {done['se'][0]:.1f}, beside")
 
-    def errors(draws):
-        rng = np.random.default_rng(0)
-        repeats = (nb.simulated_information(rng, theta, sample, draws) for _ in range(4000))
-        return np.sqrt([cs.covariance(one.observed)[0, 0] for one in repeats]) * sample.spread
-
-    low, high = np.nanquantile(errors(1000), [0.05, 0.95])
-    failures = f"about one run in {1 / np.isnan(errors(30)).mean():.0f}"
-    assert_stated(NAME, f"between {low:.0f} and {high:.0f}", failures, f"{done['rate']:.1%}")
+    rng = np.random.default_rng(0)
+    variances = [cs.covariance(nb.simulated_information(rng, theta, sample, 30).observed)[0, 0] for _ in range(4000)]
+    assert_in_prose(NAME, f"about one run in {1 / np.isnan(variances).mean():.0f}", f"{done['rate']:.1%}")

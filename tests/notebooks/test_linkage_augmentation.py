@@ -5,7 +5,8 @@ import pytest
 from scipy import signal, stats
 
 import compstat as cs
-from support import assert_stated, run
+from cells import assert_in_prose
+from support import run
 
 NAME = "linkage_augmentation"
 nb = cs.definitions(NAME)
@@ -39,6 +40,7 @@ def test_the_error_of_an_autocorrelation_is_bartletts():
     assert nb.autocorrelation_error(cs.summarise(sample)) == pytest.approx(np.sqrt(0.64 / sample.size), rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("counts", "prior", "warnings"),
     [
@@ -55,6 +57,7 @@ def test_awkward_counts_pass_the_exact_check(counts, prior, warnings):
     assert np.isnan(done["rate_first"]) == ("boundary" in warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"chains": 1, "draws": 10}, {"chains": 200, "draws": 1000, "warmup": 0}])
 def test_short_runs_are_flagged(settings):
     assert "poor_mixing" in run(NAME, **settings).warnings
@@ -67,12 +70,14 @@ def test_a_few_wild_first_draws_are_flagged():
     assert cs.summarise(sample).problems
 
 
+@pytest.mark.slow
 def test_with_no_data_the_posterior_is_the_prior():
     done = run(NAME, counts=[0, 0, 0, 0], prior=[2, 6])
     assert done["mean"] == pytest.approx(0.25, abs=0.005)
     assert not done.warnings
 
 
+@pytest.mark.slow
 def test_classes_out_of_order_and_a_contradicted_prior_are_flagged():
     assert [code for code, _ in linkage._doubts([18, 125, 20, 34], [1, 1]).problems] == ["poor_fit"]
     assert run(NAME, prior=[5, 500]).warnings == {"prior_conflict"}
@@ -88,17 +93,13 @@ def test_counts_from_the_model_and_its_prior_seldom_raise_a_doubt():
     assert np.mean(alarms) <= 0.01
 
 
-def test_exercise_answers():
+def test_figures_in_the_prose_of_the_answers():
     def half_random_step(rng, theta):
         return rng.beta(*nb.complete_posterior(POWERS.y1 * 3 * theta / (2 + theta), POWERS, 3))
 
     sample = cs.run_chains(np.random.default_rng(0), half_random_step, np.full(200, 0.5), draws=1000, warmup=50)
     assert not cs.summarise(sample).problems
-    assert_stated(NAME, f"from {exact_posterior(POWERS).sd:.3f} to {sample.std():.3f}")
-    for times in (1, 100):
-        powers = nb.linkage.posterior_powers(times * np.array([14, 0, 1, 5]))
-        pairs = [(nb.exact_autocorrelation(powers, k), r) for k, r in zip((1, 3), nb.em_rates(powers), strict=True)]
-        assert_stated(NAME, *(f"{rho:9.3f} {rate:7.3f}" for rho, rate in pairs))
-        if times == 1:
-            assert_stated(NAME, "{:.3f} against {:.3f}".format(*pairs[0]))
-    assert_stated(NAME, *(f"{np.sqrt(nb.exact_autocorrelation(POWERS, k)):.2f} for the" for k in (1, 3)))
+    assert_in_prose(NAME, f"from {exact_posterior(POWERS).sd:.3f} to {sample.std():.3f}")
+    few = nb.linkage.posterior_powers(np.array([14, 0, 1, 5]))
+    assert_in_prose(NAME, f"{nb.exact_autocorrelation(few, 1):.3f} against {nb.em_rates(few)[0]:.3f}")
+    assert_in_prose(NAME, *(f"{np.sqrt(nb.exact_autocorrelation(POWERS, k)):.2f} for the" for k in (1, 3)))

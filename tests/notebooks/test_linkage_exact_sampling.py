@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import stats
 
 import compstat as cs
-from support import assert_stated, refusal, run
+from support import refusal, run
 
 NAME = "linkage_exact_sampling"
 nb = cs.definitions(NAME)
@@ -31,10 +31,12 @@ def test_the_case_worked_on_paper():
     np.testing.assert_allclose(33 * nb.latent_posterior(0.5, powers), [24, 8, 1])
 
 
+@pytest.mark.slow
 def test_only_q_depends_on_theta0():
     assert run(NAME, theta0=0.5).statuses == {"q": "not_applicable", "p": "confirmed"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("counts", "shapes"), [([0, 0, 0, 0], (0.5, 0.5)), ([0, 2, 1, 7], (7.5, 3.5))])
 def test_an_empty_first_class_leaves_a_beta_posterior(counts, shapes):
     done = run(NAME, counts=counts, prior=[0.5, 0.5])
@@ -43,36 +45,32 @@ def test_an_empty_first_class_leaves_a_beta_posterior(counts, shapes):
     np.testing.assert_allclose([done["mean_exact"], done["sd_exact"]], [law.mean(), law.std()])
 
 
+@pytest.mark.slow
 def test_large_counts_with_theta0_far_in_the_tail():
     done = run(NAME, counts=[125_000, 18_000, 20_000, 34_000], theta0=1e-12)
     mode = nb.linkage.closed_form_mode(nb.linkage.posterior_powers([125, 18, 20, 34]))
     assert done["mean_exact"] == pytest.approx(mode, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_mass_closer_to_one_than_floating_point_resolves():
     done = run(NAME, counts=[0, 0, 0, 3], prior=[1, 0.05])
     assert done["mean_exact"] == pytest.approx(4 / 4.05)
     assert not done.warnings
 
 
+@pytest.mark.slow
 def test_classes_out_of_order_and_a_contradicted_prior_are_flagged():
     assert run(NAME, counts=[18, 125, 20, 34], prior=[500, 5]).warnings == {"poor_fit", "prior_conflict"}
 
 
+@pytest.mark.slow
 def test_few_draws_are_flagged_and_theta0_must_be_inside():
     assert run(NAME, draws=10).warnings == {"too_few_draws"}
     assert "theta0" in refusal(NAME, theta0=1)
 
 
-def test_exercise_answers():
-    z, pmf = np.arange(15), nb.latent_posterior(0.8, POWERS)
-    mean, sd = nb.mixture_moments(pmf, POWERS)
-    shortcuts = [nb.mixture_moments(np.exp(nb.log_z_given_theta(z, t, POWERS)), POWERS)[0] for t in (0.8, 0.1)]
-    tails = [pmf @ special.betaincc(*nb.beta_shapes(z, POWERS), 0.9), *stats.norm(mean, sd).sf([0.9, 1])]
-    texts = [f"{value:.4f}" for value in (mean, *shortcuts, *tails)]
-
+def test_far_from_the_mode_both_densities_underflow():
     large = nb.linkage.posterior_powers([1250, 180, 200, 340])
     top = nb.latent_posterior(0.01, large).argmax()
-    logs = np.array([nb.log_z_given_theta(top, 0.01, large), nb.log_theta_given_z(0.01, top, large)])
-    assert not np.exp(logs).any()
-    assert_stated(NAME, *texts, f"is {top}.", *(f"10^{power:.0f}" for power in logs / np.log(10)))
+    assert not np.exp([nb.log_z_given_theta(top, 0.01, large), nb.log_theta_given_z(0.01, top, large)]).any()

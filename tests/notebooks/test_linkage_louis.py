@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from cells import shortfalls
-from support import assert_stated, refusal, run
+from cells import assert_in_prose, shortfalls
+from support import refusal, run
 
 nb = cs.definitions("linkage_louis")
 linkage = nb.linkage
@@ -41,6 +41,7 @@ def test_moments_of_the_score_by_enumeration(seed):
     np.testing.assert_allclose(nb.simulation_error(theta, powers, 100), np.sqrt((fourth - missing**2) / 100))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parameters", "code"),
     [
@@ -55,21 +56,25 @@ def test_no_standard_error_is_made_up(parameters, code):
     assert np.isnan([done["se"], done["observed"], done["missing_mc"]]).all()
 
 
+@pytest.mark.slow
 def test_an_empty_first_class_leaves_nothing_missing():
     done = run("linkage_louis", counts=[0, 30, 30, 40], draws=10)
     assert done["missing"] == done["missing_mc"] == 0
     np.testing.assert_allclose(done["se"], np.sqrt(0.4 * 0.6 / 100))
 
 
+@pytest.mark.slow
 def test_noisy_simulation_and_poor_interval_are_flagged():
     assert run("linkage_louis", counts=[21, 5, 5, 0], draws=100).warnings == {"too_few_draws", "near_boundary"}
 
 
+@pytest.mark.slow
 def test_huge_counts_with_theta_next_to_one():
     done = run("linkage_louis", counts=[10**12, 1, 0, 10**12], draws=1000)
     np.testing.assert_allclose(done["se"], 1 - done["theta"], rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "counts", [[1, 0, 0, 0], [0, 5, 0, 0], [1, 10**12, 10**12, 1], [10**12, 1, 0, 0], [2001, 500, 500, 0]]
 )
@@ -91,16 +96,7 @@ def test_no_data_are_refused():
     assert "all zero" in refusal("linkage_louis", counts=[0, 0, 0, 0])
 
 
-def test_exercise_answers():
-    mode = linkage.closed_form_mode(POWERS)
-    coverage = 2 * stats.norm.cdf(1.96 * np.sqrt(1 - np.array(linkage.derived_rates(mode, POWERS)))) - 1
-    assert_stated("linkage_louis", *(f"{share:.1%}" for share in coverage))
-
-    path = cs.em(partial(linkage.em_step_first, powers=POWERS), partial(linkage.log_posterior, powers=POWERS), 0.5).path
-    rate = (path[5] - path[4]) / (path[4] - path[3])
-    complete = nb.complete_information(path[5], *linkage.e_step_first(path[5], POWERS))
-    assert_stated("linkage_louis", f"{rate:.4f}", f"{((1 - rate) * complete) ** -0.5:.5f}")
-
+def test_figures_in_the_prose_of_the_answers():
     half, slope = nb.information_first(0.5, POWERS), nb.complete_score(0.5, 25, POWERS)
     sum_ = f"{half.complete:.0f} - {half.missing:.0f} = {half.observed:.0f}"
-    assert_stated("linkage_louis", sum_, f"{slope:.0f}^2", f"{half.missing + slope**2:,.0f}")
+    assert_in_prose("linkage_louis", sum_, f"{slope:.0f}^2", f"{half.missing + slope**2:,.0f}")

@@ -6,7 +6,7 @@ from scipy import stats
 
 import compstat as cs
 from cells import answers
-from support import assert_stated, refusal, run
+from support import refusal, run
 
 NAME = "linkage_metropolis"
 nb = cs.definitions(NAME)
@@ -41,6 +41,7 @@ def test_the_uniforms_are_those_of_r():
     np.testing.assert_allclose(nb.uniforms_of_r(123, 3), [0.2875775, 0.7883051, 0.4089769], atol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_hdi_and_the_end_points_match_the_posterior():
     done = run(NAME, level=0.8)
     np.testing.assert_allclose(done["hdi"], done["hdi_exact"], atol=0.01)
@@ -48,17 +49,20 @@ def test_the_hdi_and_the_end_points_match_the_posterior():
     assert done["ess"] > 20_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [{"warmup": 0}, {"step": 0.001}, {"counts": [10**8] * 4}])
 def test_an_unforgotten_start_or_a_bad_step_is_flagged(parameters):
     assert "poor_mixing" in run(NAME, **parameters).warnings
 
 
+@pytest.mark.slow
 def test_a_posterior_piled_against_an_end_passes_every_check():
     done = run(NAME, counts=[0, 0, 0, 12])
     assert {check["status"] for check in done.record["checks"]} == {"passed"}
     assert done["mean_exact"] == pytest.approx(13 / 14)
 
 
+@pytest.mark.slow
 def test_classes_out_of_order_are_flagged():
     assert run(NAME, counts=[18, 125, 20, 34]).warnings == {"poor_fit"}
 
@@ -67,20 +71,16 @@ def test_no_data_are_refused():
     assert "all zero" in refusal(NAME, counts=[0, 0, 0, 0])
 
 
-def test_exercise_answers(monkeypatch):
+def test_the_simulated_answers_are_near_the_exact_ones(monkeypatch):
     exact = nb.exact_posterior(POWERS)
     assert nb.exact_acceptance(exact, "normal", 0.12) == pytest.approx(
         2 / np.pi * np.arctan(2 * exact.sd / 0.12), abs=1e-3
     )
-    tilted = nb.exact_posterior(nb.linkage.posterior_powers([125, 18, 20, 34], (30, 20)))
-    assert_stated(NAME, f"sd {exact.sd:.3f} with", f"False: mean {tilted.mean:.3f}, sd {tilted.sd:.3f}")
 
     def unguarded(theta, powers):
         return powers.y1 * np.log(2 + theta) + powers.A * np.log(np.abs(theta)) + powers.B * np.log(1 - theta)
 
     monkeypatch.setattr(nb, "log_target", unguarded)
     ends = nb.run_metropolis(np.random.default_rng(0), POWERS, np.full(20_000, 0.1), "normal", 0.12, 1, 1000)[0]
-    negative = np.linspace(-0.99, -0.01, 981)
-    assert_stated(NAME, f"around {negative[unguarded(negative, POWERS).argmax()]:.2f}")
     lost = int(re.search(r"(\d+) chains end below", answers(NAME)[2])[1])
     assert stats.binomtest(lost, 1000, (ends < 0).mean()).pvalue > 1e-4

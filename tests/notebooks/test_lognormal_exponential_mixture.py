@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import compstat as cs
-from support import assert_stated, bundled, course_file, refusal, run, write_csv
+from cells import assert_in_prose
+from support import bundled, course_file, refusal, run, write_csv
 
 NAME = "lognormal_exponential_mixture"
 nb = cs.definitions(NAME)
@@ -42,6 +43,7 @@ def default():
     return run(NAME)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-12, 1e12])
 def test_row_order_and_units_do_not_matter_even_where_the_given_start_fails(tmp_path, default, factor):
     done = run(NAME, data=write_csv(tmp_path, y=Y[::-1] * factor))
@@ -51,6 +53,7 @@ def test_row_order_and_units_do_not_matter_even_where_the_given_start_fails(tmp_
     np.testing.assert_allclose(done["loglik"] + len(Y) * np.log(factor), default["loglik"])
 
 
+@pytest.mark.slow
 def test_a_single_law_is_on_the_boundary(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, y=1e9 + np.arange(30)))
     assert done.warnings == {"boundary"}
@@ -58,6 +61,7 @@ def test_a_single_law_is_on_the_boundary(tmp_path):
     assert np.isnan(done["se"]).all()
 
 
+@pytest.mark.slow
 def test_a_spike_on_tied_values_is_not_an_answer(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, y=np.append(np.full(60, 2.0), -np.log(np.arange(1, 21) / 21))))
     assert "degenerate" in done.warnings
@@ -75,38 +79,36 @@ def test_a_start_outside_the_parameter_space_is_refused(start):
     assert "start must" in refusal(NAME, start=start)
 
 
+@pytest.mark.slow
 def test_a_start_that_defeats_the_plain_loop_leaves_the_answer_standing(default):
     done = run(NAME, start=[0.5, 50, 1e-6, 1e6])
     assert "plain loop falls short" in done.text
     np.testing.assert_allclose(done["estimate"], default["estimate"], rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_an_unfinished_fit_has_no_standard_errors():
     done = run(NAME, max_iter=2)
     assert done.warnings == {"not_converged"}
     assert np.isnan(done["se"]).all()
 
 
+@pytest.mark.slow
 def test_the_published_estimate_is_corrected_on_the_original_file_alone(default):
     assert default.statuses["estimate"] == "not_applicable"
     assert run(NAME, data=course_file("dataex5.Rdata")).statuses["estimate"] == "corrected"
 
 
-def test_exercise_answers(default):
-    fit, sample = climb(Y, [0.1, 1, 0.25, 2])
-    first, off = fit.path[1], np.abs(fit.path[1] - fit.estimate) / default["se"]
-    share = (fit.loglik_path[1] - fit.loglik_path[0]) / (fit.loglik - fit.loglik_path[0])
+def test_figures_in_the_prose_of_the_answers(default):
+    fit, _ = climb(Y, [0.1, 1, 0.25, 2])
+    off, left = np.abs(fit.path[1] - fit.estimate) / default["se"], np.abs(fit.path - fit.estimate).max(axis=1)
     assert off.argmax() == 3
-    assert_stated(NAME, f"{share:.1%}", f"{first[3]:.3f} against {fit.estimate[3]:.3f}", f"{off[3]:.1f} standard")
+    assert_in_prose(NAME, f"{off[3]:.1f} standard", f"about {left[101] / left[100]:.2f} of")
+    assert_in_prose(NAME, f"{fit.loglik - default['loglik_exponential']:.0f} behind")
 
-    left = np.abs(fit.path - fit.estimate).max(axis=1)
-    assert_stated(NAME, f"{left[5]:.4f} to go", f"{left[50]:.4f} to go", f"about {left[101] / left[100]:.2f} of")
 
+@pytest.mark.slow
+def test_a_single_start_can_end_at_a_lower_maximum_with_no_warning(default):
     other = run(NAME, start=[0.5, -1, 1, 0.1], starts=1)
     assert not other.warnings
-    p, mu = other["estimate"][:2]
-    assert_stated(NAME, f"p = {p:.3f} and μ = {mu:.3f}", f"{fit.loglik - other['loglik']:.1f} lower")
-
-    spikes = cs.pack(1 / len(Y), sample.log_y.max(), 100.0 ** -np.arange(100), 1 / Y.mean())
-    power = np.argmax(nb.loglik(spikes, sample) > fit.loglik)
-    assert_stated(NAME, f"{fit.loglik - default['loglik_exponential']:.0f} behind", f"σ = 1e-{power}")
+    assert other["loglik"] < default["loglik"] - 1

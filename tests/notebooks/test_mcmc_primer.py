@@ -20,11 +20,13 @@ def test_r_hat_sees_a_chain_that_stands_apart():
     assert nb.r_hat(chains) < 1.01 < 1.3 < nb.r_hat(chains + np.array([[0], [0], [0], [2]]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [{"rho": 0.99, "step": 10}, {"leave": [0.02, 0.02]}])
 def test_a_slow_chain_is_flagged(parameters):
     assert "poor_mixing" in run("mcmc_primer", draws=2000, **parameters).warnings
 
 
+@pytest.mark.slow
 def test_independent_draws_pass_every_check():
     assert not run("mcmc_primer", leave=[0.5, 0.5], rho=0, draws=20_000).warnings
 

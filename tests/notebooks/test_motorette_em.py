@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import compstat as cs
-from support import assert_stated, bundled, refusal, run, write_csv
+from support import bundled, refusal, run, write_csv
 
 nb = cs.definitions("motorette_em")
 MOTORS = bundled("motorette.csv")
@@ -37,6 +37,7 @@ def test_row_order_units_and_offset_do_not_matter(seed):
     np.testing.assert_allclose(estimate(time, failed, x + 1e10), [b0 - 1e10 * b1, b1, sigma], rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_agrees_with_lifelines(tmp_path):
     from lifelines import LogNormalAFTFitter
 
@@ -65,6 +66,7 @@ def test_data_without_a_maximum_are_refused(tmp_path, hours, failed, temperature
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hours", "failed", "temperature"),
     [
@@ -80,6 +82,7 @@ def test_small_awkward_data_have_an_answer(tmp_path, hours, failed, temperature)
     assert np.isfinite(done["se"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sigma", [1e-5, 1e-7])
 def test_almost_exact_data_have_an_answer(tmp_path, sigma):
     x, noise = np.random.default_rng(0).normal(size=(2, 30))
@@ -88,6 +91,7 @@ def test_almost_exact_data_have_an_answer(tmp_path, sigma):
     assert run("motorette_em", data=path, transform="none")["estimate"][2] == pytest.approx(sigma, rel=0.5)
 
 
+@pytest.mark.slow
 def test_outputs_follow_the_users_data(tmp_path):
     time, failed, x = simulated(1)
     path = write_csv(tmp_path, **{"<b>cost $x^$": time, "broke": failed, "load": x})
@@ -97,27 +101,22 @@ def test_outputs_follow_the_users_data(tmp_path):
     assert "confirmed" not in done.statuses.values()
 
 
+@pytest.mark.slow
 def test_an_unfinished_fit_has_no_standard_errors():
     assert np.isnan(run("motorette_em", max_iter=2)["se"]).all()
 
 
-def test_exercise_answers():
+def test_forgetting_the_variance_lowers_the_likelihood_from_its_maximum():
     test = nb.life_test(MOTORS.hours.to_numpy(), MOTORS.failed.to_numpy() == 1, MOTORS.temperature.to_numpy())
 
     def fill_in(theta):
         mean, variance = nb.e_step(theta, test)
         return nb.m_step(mean, 0 * variance, test)
 
-    start = nb.least_squares(test.x, test.y)
-    assert_stated("motorette_em", f"{cs.em(fill_in, partial(nb.loglik, test=test), start).estimate[2]:.4f}")
     with pytest.raises(cs.CheckFailed, match="fell"):
         cs.em(fill_in, partial(nb.loglik, test=test), nb.fit_line(test).estimate)
 
-    def median(line, x):
-        return f"{10 ** (line[0] + line[1] * x):,.0f}"
 
-    done, linear = run("motorette_em"), run("motorette_em", transform="none")
-    lines = [done[key] for key in ("estimate", "estimate_dropping_censored", "estimate_censored_as_failed")]
-    assert_stated("motorette_em", *(median(line, 1000 / 403.2) for line in lines), median(linear["estimate"], 130))
-    assert_stated("motorette_em", f"{linear['loglik']:.2f}")
-    assert 1 < done["loglik"] - linear["loglik"] < 1.25
+@pytest.mark.slow
+def test_without_the_transform_the_likelihood_falls_by_little_more_than_one():
+    assert 1 < run("motorette_em")["loglik"] - run("motorette_em", transform="none")["loglik"] < 1.25

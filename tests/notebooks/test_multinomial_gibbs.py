@@ -7,7 +7,7 @@ from scipy import stats
 
 import compstat as cs
 from cells import answers
-from support import assert_stated, refusal, run
+from support import refusal, run
 
 NAME = "multinomial_gibbs"
 nb = cs.definitions(NAME)
@@ -55,6 +55,7 @@ def test_what_is_no_multinomial_is_refused(parameters, words):
     assert words in refusal(NAME, **parameters)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "parameters", [{"counts": [5000, 0, 0, 0], "warmup": 0}, {"counts": [3, 3], "probabilities": [1e-9, 1 - 1e-9]}]
 )
@@ -73,11 +74,9 @@ def test_the_exact_ess_is_what_the_spread_of_chains_shows_and_the_hub_beats_inde
     assert "That is no mistake" in done.text
 
 
-def test_exercise_answers():
+def test_the_simulated_answers_are_near_the_exact_ones():
     split = nb.item_transitions(P, [(0, 1), (2, 3)])
     assert nb.forgetting_rate(split) == pytest.approx(1)
-    assert_stated(NAME, f"X1 + X2: {START[:2].sum()}", f"settles at {(START @ split)[0]:.0f}")
-    # The other answers are simulated, and should be near the exact values.
     said = "".join(answers(NAME))
     stays = [nb.item_transitions(P, [(i, hub) for i in range(4) if i != hub])[2, 2] for hub in (3, 0)]
     memory = [float(figure) for figure in re.findall(r"autocorrelation ([\d.]+)", said)]

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from support import assert_stated, bundled, refusal, run, write_csv
+from cells import assert_in_prose
+from support import bundled, refusal, run, write_csv
 
 NAME = "multivariate_normal_missing"
 nb = cs.definitions(NAME)
@@ -59,7 +60,7 @@ def test_the_air_quality_figures_and_those_that_the_answers_quote():
     np.testing.assert_allclose(fitted.se, [2.782498, 7.428373, 0.2838855, 0.7627169], rtol=1e-5)
     assert fitted.loglik == pytest.approx(-2326.69738, abs=1e-5)
     fraction = 1 - fitted.covariance[0, 0] / len(AIR) / fitted.se[0] ** 2
-    assert_stated(NAME, f"should be {fitted.se[0]:.2f}", f"gave {fraction:.3f}")
+    assert_in_prose(NAME, f"should be {fitted.se[0]:.2f}", f"gave {fraction:.3f}")
 
 
 @pytest.mark.parametrize("y", [simulated(40, 3, 0.3), no_complete_row()], ids=["scattered", "no complete row"])
@@ -227,6 +228,7 @@ def test_a_run_refuses_a_pair_never_seen_together(tmp_path):
     assert "'a' and 'c' are never seen together" in refusal(NAME, **own_file(tmp_path, spoilt(slice(20), 2, np.nan)))
 
 
+@pytest.mark.slow
 def test_a_run_on_twenty_columns_with_few_complete_rows_and_an_empty_one(tmp_path):
     y = simulated(400, 20, 0.2)
     y[5] = np.nan

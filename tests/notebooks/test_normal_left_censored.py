@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from support import assert_stated, bundled, course_file, refusal, run, write_csv
+from support import bundled, course_file, refusal, run, write_csv
 
 NAME = "normal_left_censored"
 nb = cs.definitions(NAME)
@@ -33,6 +33,7 @@ def test_newton_falls_steadily_to_scipys_estimate(seed):
     assert -cs.hessian(lambda mean: nb.loglik(mean, sample, 2), path[-1]).item() == pytest.approx(se**-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "offset"), [(1e-12, 0), (1e12, 0), (1, 1e9)])
 def test_row_order_units_and_offset_do_not_matter(tmp_path, unit, offset):
     x, measured = simulated(2)
@@ -49,6 +50,7 @@ def test_the_bundled_data_are_called_simulated_and_confirm_nothing():
     assert set(done.statuses.values()) == {"not_applicable", "noted"}
 
 
+@pytest.mark.slow
 def test_the_original_file_is_recognised():
     path = course_file("dataex2.Rdata")
     statuses = run(NAME, data=path).statuses
@@ -62,6 +64,7 @@ def test_hopeless_data_are_refused(tmp_path, x, measured, reason):
     assert reason in refusal(NAME, data=write_csv(tmp_path, X=x, R=measured))
 
 
+@pytest.mark.slow
 def test_one_measured_value_among_thousands_is_enough(tmp_path):
     measured = np.arange(5000) == 0
     done = run(NAME, data=write_csv(tmp_path, X=1.0 * measured, R=measured), sigma=1)
@@ -69,6 +72,7 @@ def test_one_measured_value_among_thousands_is_enough(tmp_path):
     assert 0.5 < 5000 * stats.norm.cdf(done["mu"]) < 2
 
 
+@pytest.mark.slow
 def test_a_wrong_sigma_and_a_reversed_indicator_are_flagged():
     assert run(NAME, sigma=0.5).warnings == {"poor_fit"}
     done = run(NAME, event_value="0")
@@ -76,30 +80,21 @@ def test_a_wrong_sigma_and_a_reversed_indicator_are_flagged():
     assert "Every measured value lies below" in done.text
 
 
+@pytest.mark.slow
 def test_the_plain_loop_may_fall_short_far_in_the_tail_but_the_answer_does_not():
     done = run(NAME, sigma=1e-5)
     assert done["mu"] == pytest.approx(X.mean())
     assert done["se"] == pytest.approx(1e-5 / np.sqrt(len(X)))
 
 
+@pytest.mark.slow
 def test_an_unfinished_fit_has_no_standard_error():
     done = run(NAME, max_iter=2)
     assert done.warnings == {"not_converged"}
     assert np.isnan(done["se"])
 
 
-def test_exercise_answers():
-    for sigma in (1.5, 1.2247):
-        mu, se, height = nb.refit(nb.split(X, MEASURED), sigma)
-        assert_stated(NAME, f"{mu:.3f}", f"{se:.4f}", f"{height:.1f}")
-
-    worse = nb.split(np.maximum(X, 6), X > 6)
-    mu, se, _ = nb.refit(worse, 1.5)
-    means = [mu, X[X > 6].mean(), worse.centre + nb.mean_substituting(worse)]
-    assert_stated(NAME, f"{len(worse.limits)} of", f"{se:.4f}", *(f"{mean:.3f}" for mean in means))
-
+def test_at_the_estimate_the_imputed_values_leave_the_mean_unchanged():
     mu = nb.refit(nb.split(X, MEASURED), 1.5)[0]
-    halves = [np.where(MEASURED, X + shift, (X + shift) / 2).mean() - shift for shift in (0, 100)]
     stand_in = mu - 1.5 * cs.normal_hazard((mu - 4) / 1.5)
     assert np.where(MEASURED, X, stand_in).mean() == pytest.approx(mu)
-    assert_stated(NAME, *(f"{figure:.3f}" for figure in [*halves, stand_in]))

@@ -106,6 +106,7 @@ def test_the_errors_are_those_of_a_numerical_hessian_in_the_reported_parameters(
     np.testing.assert_allclose(cov[1:, 1:], np.linalg.inv(-cs.hessian(loglik, free)), rtol=1e-4, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_one_component_in_one_column_is_the_textbook_normal(tmp_path):
     y = clusters(40, 1, 1, 5)[0]
     done = run(NAME, **own(tmp_path, y, components=1))
@@ -122,6 +123,7 @@ def test_one_component_in_one_column_is_the_textbook_normal(tmp_path):
         np.testing.assert_allclose(done[key], np.array(wanted, float), strict=True)
 
 
+@pytest.mark.slow
 def test_bic_chooses_and_the_memberships_keep_the_files_row_numbers_and_replace_nothing(tmp_path):
     y, group = clusters(90, 2, 3, 20)
     y[4, 1] = np.nan
@@ -144,6 +146,7 @@ def test_saving_the_same_memberships_again_makes_no_second_file(tmp_path):
     assert [nb._save_new(text, wanted).name for text in (b"1", b"1", b"2", b"2")] == ["a.csv"] * 2 + ["a-2.csv"] * 2
 
 
+@pytest.mark.slow
 def test_a_capped_run_says_so_and_gives_no_errors():
     done = run(NAME, max_iter=2)
     assert "not_converged" in done.warnings

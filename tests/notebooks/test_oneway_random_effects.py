@@ -5,7 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 import compstat as cs
-from support import assert_stated, bundled, refusal, run, write_csv
+from cells import answers
+from support import bundled, refusal, run, write_csv
 
 NAME = "oneway_random_effects"
 nb = cs.definitions(NAME)
@@ -40,6 +41,7 @@ def test_plain_em_climbs_to_the_answer_and_order_units_and_offset_do_not_matter(
     np.testing.assert_allclose(estimate(labels, y + 1e9) - [1e9, 0, 0], wanted, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_agrees_with_statsmodels(tmp_path):
     from statsmodels.regression.mixed_linear_model import MixedLM
 
@@ -83,6 +85,7 @@ def test_data_without_a_maximum_are_refused(tmp_path, group, y, reason):
     assert reason in refusal(NAME, data=write_csv(tmp_path, group=list(group), y=y))
 
 
+@pytest.mark.slow
 def test_a_boundary_or_unfinished_fit_has_no_standard_errors(tmp_path):
     level = run(NAME, data=write_csv(tmp_path, group=list("aabbb"), y=[1, 3, 0, 2, 5]))
     capped = run(NAME, max_iter=2)
@@ -91,6 +94,7 @@ def test_a_boundary_or_unfinished_fit_has_no_standard_errors(tmp_path):
     assert np.isnan([level["se"], capped["se"]]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "offset", "sigma_alpha"), [(1e-12, 0, 1), (1, 1e9, 1), (1e12, 0, 1e6)])
 def test_the_lesson_and_the_library_survive_awkward_scales(tmp_path, unit, offset, sigma_alpha):
     labels, y = simulated(0, sigma_alpha)
@@ -106,27 +110,22 @@ def test_reml_is_the_likelihood_of_the_differences():
         cov = differences @ (sds[0] ** 2 * (labels[:, None] == labels) + sds[1] ** 2 * np.eye(len(y))) @ differences.T
         return -(np.linalg.slogdet(cov)[1] + np.diff(y) @ np.linalg.solve(cov, np.diff(y))) / 2
 
-    assert_stated(NAME, f"{cs.maximise(height, [0.1, 0.3])[0]:.4f} by REML")
+    assert f"{cs.maximise(height, [0.1, 0.3])[0]:.4f} by REML" in "".join(answers(NAME))
 
 
-def test_exercise_answers(tmp_path):
-    assert_stated(NAME, f"{ONEWAY.y.sem():.4f}")
+def test_ignoring_the_groups_understates_the_error_and_halving_them_reaches_the_boundary():
     assert 0.6 < ONEWAY.y.sem() / run(NAME)["se"][0] < 2 / 3
-
     groups = nb.summarise_groups(ONEWAY.group.to_numpy(), ONEWAY.y.to_numpy())
-    halved = groups._replace(means=groups.means / 2)
-    assert nb.find_peaks(halved)[0][:, 1].tolist() == [0]
-    path = nb.plain_em(halved, 10_000)[:, 1]
-    stop = 1 + np.argmax(np.abs(np.diff(path)) < 1e-8)
-    assert_stated(NAME, *(f"{np.sqrt(path[step]):.4f}" for step in (100, 10_000, stop)))
+    assert nb.find_peaks(groups._replace(means=groups.means / 2))[0][:, 1].tolist() == [0]
 
-    labels, y = np.repeat([0, 1, 2], [10, 10, 1]), np.array([1.0, -1.0] * 10 + [4.0])
-    groups, done = nb.summarise_groups(labels, y), run(NAME, data=write_csv(tmp_path, group=labels, y=y))
+
+@pytest.mark.slow
+def test_unbalanced_groups_can_have_two_maxima(tmp_path):
+    done = run(NAME, data=write_csv(tmp_path, group=np.repeat([0, 1, 2], [10, 10, 1]), y=[1.0, -1.0] * 10 + [4.0]))
     assert (done["peaks"], done.warnings) == (2, {"near_boundary"})
-    at_zero = nb.loglik(nb.best_at_ratio(0, groups), groups)
-    assert_stated(NAME, f"{at_zero:.2f}", f"{done['sigma_alpha']:.3f}", f"{done['loglik']:.2f}")
 
 
+@pytest.mark.slow
 def test_the_interval_for_a_small_sigma_alpha_comes_from_its_profile(tmp_path):
     labels, y = np.repeat([0, 1, 2], 4), np.array([1, 3, 2, 4, 3, 5, 4, 6, 2, 4, 3, 6.0])
     done, groups = run(NAME, data=write_csv(tmp_path, group=labels, y=y)), nb.summarise_groups(labels, y)

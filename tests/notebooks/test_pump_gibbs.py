@@ -8,7 +8,7 @@ from scipy import stats
 
 import compstat as cs
 from cells import answers, fenced, prose
-from support import assert_stated, bundled, refusal, run, write_csv
+from support import bundled, refusal, run, write_csv
 
 nb = cs.definitions("pump_gibbs")
 PUMPS = bundled("pumps.csv")
@@ -89,6 +89,7 @@ def test_row_order_and_a_converted_unit_do_not_matter():
     np.testing.assert_allclose([*other[-2::-1] * 1e12, other[-1] / 1e12], mean, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_units_past_the_tracked_ones_get_their_summaries(tmp_path):
     model = simulated(0, 30)._replace(alpha=1.802, gamma=0.01, delta=1.0)
     done = run("pump_gibbs", data=write_csv(tmp_path, failures=model.d, time=model.t))
@@ -99,12 +100,14 @@ def test_units_past_the_tracked_ones_get_their_summaries(tmp_path):
     assert done["mean"][-1] == pytest.approx(mean[-1], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("failures", "time"), [([0, 0, 0], [1, 2, 3]), ([4], [2.5]), ([10**7, 3], [1e9, 1e-3])])
 def test_awkward_data_pass_the_exact_check(tmp_path, failures, time):
     done = run("pump_gibbs", data=write_csv(tmp_path, failures=failures, time=time))
     assert {check["status"] for check in done.record["checks"]} == {"passed"}
 
 
+@pytest.mark.slow
 def test_a_unit_never_watched_is_left_out_unless_it_failed(tmp_path):
     done = run("pump_gibbs", data=write_csv(tmp_path, failures=[0, *MODEL.d], time=[0, *MODEL.t]), chains=4)
     assert done.warnings == {"rows_dropped"}
@@ -166,10 +169,12 @@ def test_data_from_the_model_and_its_prior_seldom_raise_a_doubt():
     assert max(codes.count("prior_conflict"), codes.count("poor_fit")) <= 0.01 * 9 * 35
 
 
+@pytest.mark.slow
 def test_short_chains_are_flagged():
     assert "poor_mixing" in run("pump_gibbs", chains=1, draws=50).warnings
 
 
+@pytest.mark.slow
 def test_each_published_table_applies_to_its_own_unit():
     done = run("pump_gibbs", time_scale=1000)
     assert done.warnings == {"prior_conflict"}
@@ -177,13 +182,10 @@ def test_each_published_table_applies_to_its_own_unit():
     assert (statuses["thousands"], statuses["hours"]) == ("not_applicable", "monte_carlo")
 
 
-def test_exercise_answers():
+def test_the_simulated_answers_are_near_the_exact_ones():
     (mean, sd, _), beta = nb.exact_summaries(MODEL), nb.exact_beta(MODEL)
     rate = beta.grid + MODEL.t[6]
     correlation = beta.weights @ (2.802 / rate - mean[6]) ** 2 / sd[6] ** 2
-    survival = beta.weights @ (rate / (rate + 1)) ** 2.802
-    assert_stated("pump_gibbs", f"averaged: {survival:.2f}", f"plugged in: {np.exp(-mean[6]):.2f}")
-    # The answers come from one chain, and should be near the exact values.
     said = "".join(answers("pump_gibbs"))
     assert float(re.search(r"formula: ([\d.]+)", said)[1]) == pytest.approx(correlation, abs=0.01)
     exact = [*(nb.exact_summaries(MODEL._replace(alpha=a))[0] for a in (50, 1.802, 0.1)), MODEL.d / MODEL.t]

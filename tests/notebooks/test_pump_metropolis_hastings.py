@@ -7,7 +7,7 @@ from scipy import stats
 
 import compstat as cs
 from cells import answers
-from support import assert_stated, bundled, run, write_csv
+from support import bundled, run, write_csv
 
 NAME = "pump_metropolis_hastings"
 nb = cs.definitions(NAME)
@@ -88,6 +88,7 @@ def test_the_mode_is_the_peak_of_the_mixture():
     np.testing.assert_allclose(nb.mode_of_gamma_mixture(np.array([0.5, 3.0]), np.tile(b, (2, 1))), peaks, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_far_guess_is_flagged_with_a_better_one():
     done = run(NAME, beta_proposal=10, **SHORT)
     assert done.warnings == {"poor_mixing"}
@@ -95,11 +96,13 @@ def test_a_far_guess_is_flagged_with_a_better_one():
     assert done["acceptance_long_run"] < 0.02
 
 
+@pytest.mark.slow
 def test_the_prior_the_spread_and_an_unwatched_unit_are_reviewed(tmp_path):
     path = write_csv(tmp_path, failures=[0, 0, 0, 0, 0, 90, 0, 0], time=[700, 800, 900, 650, 500, 600, 950, 0])
     assert run(NAME, data=path, beta_proposal=10, **SHORT).warnings == {"prior_conflict", "poor_fit", "rows_dropped"}
 
 
+@pytest.mark.slow
 def test_a_long_file_in_tiny_units_passes_every_check(tmp_path):
     rng = np.random.default_rng(0)
     model = MODEL._replace(
@@ -123,16 +126,14 @@ def test_the_joint_sampler_trails_gibbs_most_for_the_briefly_watched_units():
         assert done["efficiency"][row, -1] == pytest.approx(done[key], abs=5 * done["efficiency_error"][row, -1])
 
 
+@pytest.mark.slow
 def test_a_short_run_leaves_the_efficiencies_out():
     done = run(NAME, chains=4, draws=250, beta_proposal=1)
     assert np.isnan(done["efficiency"]).all()
     assert "that trouble does not arise" in done.text
 
 
-def test_exercise_answers():
-    unpooled = (MODEL.alpha + MODEL.d[6]) / MODEL.t[6]
-    assert_stated(NAME, f"in the limit: {unpooled:.2f}", f"up to {MODEL.t.min()}")
-    # The answers come from one chain, and should be near the exact values.
+def test_the_simulated_answers_are_near_the_exact_ones():
     said, mean = "".join(answers(NAME)), pump.exact_summaries(MODEL)[0]
     seventh = [float(figure) for figure in re.findall(r"mean of λ7[a-z, ]*: ([\d.]+)", said)]
     assert seventh == pytest.approx([mean[6]] * 2, rel=0.05)

@@ -4,7 +4,7 @@ from scipy import stats
 
 import compstat as cs
 from compstat import uncertainty
-from support import assert_stated, refusal, run
+from support import refusal, run
 
 NAME = "standard_errors_compared"
 nb = cs.definitions(NAME)
@@ -83,6 +83,7 @@ def test_wald_misses_sigma_on_the_low_side(shortened):
     assert (shortened.estimate[missed] < shortened.truth).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_estimates_on_the_boundary_have_no_errors():
     done = run(NAME, counts=[10, 0, 0, 4], groups=[5, 0, 0, 5], replicates=20)
     assert done.warnings == {"boundary"}
@@ -90,14 +91,17 @@ def test_estimates_on_the_boundary_have_no_errors():
         assert np.isnan(done[key]).tolist() == [True] * 3 + [False] * 3
 
 
+@pytest.mark.slow
 def test_the_lesson_survives_a_single_group_and_says_what_it_changed():
     assert "takes the groups to be" in run(NAME, groups=[0, 100_000, 0, 0], replicates=10).text
 
 
+@pytest.mark.slow
 def test_an_estimate_next_to_the_boundary_is_flagged():
     assert "degenerate" in run(NAME, groups=[1000, 1000, 1999, 0], replicates=10, max_iter=2000).warnings
 
 
+@pytest.mark.slow
 def test_an_early_cap_gives_no_errors_and_empty_data_are_refused():
     done = run(NAME, max_iter=2, replicates=10)
     assert done.warnings == {"not_converged"}
@@ -131,15 +135,3 @@ def test_only_supplemented_em_needs_the_maximum():
     early = [f"{cs.covariance(ways[method])[2, 2] ** 0.5:.5f}" for method in ["Hessian", *IDENTITIES]]
     assert early[0] == early[1] == early[2] != early[3]
     assert not np.allclose(ways["Supplemented EM"], ways["Supplemented EM"].T, rtol=0.01)
-
-
-def test_exercise_answers():
-    groups = np.array([182, 60, 17, 176])
-    ways = nb.informations(nb.abo_problem(nb.abo.em_step(np.full(3, 1 / 3), groups), groups))
-    assert_stated(NAME, *(" ".join(f"{entry:6.0f}" for entry in ways[method].ravel()) for method in IDENTITIES))
-
-    small = run(NAME, groups=[9, 1, 1, 9], replicates=10)
-    q, se = small["estimate"][2], small["se_louis"][2]
-    on_logs, on_roots = np.exp(cs.wald_interval(np.log(q), se / q)), cs.wald_interval(q**0.5, se / 2 / q**0.5) ** 2
-    intervals = [small["ci_wald"][1], small["ci_profile"][1], on_logs, on_roots]
-    assert_stated(NAME, *(f"{low:.3f} to {high:.3f}" for low, high in intervals))

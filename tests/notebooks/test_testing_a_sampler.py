@@ -3,9 +3,10 @@ import pytest
 from scipy import stats
 
 import compstat as cs
+from cells import assert_in_prose
 from compstat import calibration
 from compstat.runner import arguments
-from support import assert_stated, bundled, refusal, run
+from support import bundled, refusal, run
 
 NAME = "testing_a_sampler"
 nb, DEFAULTS = cs.definitions(NAME), arguments.defaults(NAME)
@@ -87,6 +88,7 @@ def test_diagnostics_pass_the_sampler_that_both_tests_catch():
     assert sum("is caught" in check["claim"] for check in done.record["checks"]) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "parameters",
     [
@@ -103,17 +105,18 @@ def test_a_vague_prior_and_even_spokes_are_refused():
     assert "odd" in refusal(NAME, spokes=8)
 
 
+@pytest.mark.slow
 def test_a_weak_test_and_a_short_run_are_flagged():
     done = run(NAME, replicates=30, chains=1, draws=20)
     assert done.warnings == {"low_power", "short_run"}
     assert not done["geweke_caught"].any()
 
 
-def test_exercise_answers():
-    assert_stated(NAME, *(f"{x:.2f}" for x in (np.sqrt(30), calibration.threshold(2))))
-    n, priors = DEFAULTS["sample_size"], ([100, 10], DEFAULTS["lambda_prior"])
-    rare, usual = (n * stats.gamma(a, scale=1 / b).expect(lambda lam: np.exp(-lam)) for a, b in priors)
-    assert_stated(NAME, f"[100, 10]: {rare:.4f} zeros", f"[2, 4]: {usual:.0f} zeros")
-    unused = scores(np.random.default_rng(0), nb.truncated_simulator(n, [100, 10]), nb.truncated_steps([100, 10])[1])
+def test_figures_in_the_prose_of_the_answers():
+    assert_in_prose(NAME, f"{np.sqrt(30):.2f}", f"{stats.binom.pmf([0, 7], 7, 0.5).sum():.3f}", f"{2 / 8}")
+
+
+def test_a_mistake_that_the_prior_never_exercises_is_not_caught():
+    simulate = nb.truncated_simulator(DEFAULTS["sample_size"], [100, 10])
+    unused = scores(np.random.default_rng(0), simulate, nb.truncated_steps([100, 10])[1])
     assert not calibration.rejects(np.concatenate(unused))
-    assert_stated(NAME, f"{stats.binom.pmf([0, 7], 7, 0.5).sum():.3f}", f"{2 / 8}")

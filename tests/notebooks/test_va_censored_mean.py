@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from support import assert_stated, bundled, refusal, run, write_csv
+from support import bundled, refusal, run, write_csv
 
 NAME = "va_censored_mean"
 nb = cs.definitions(NAME)
@@ -37,6 +37,7 @@ def test_em_climbs_from_any_start_to_scipys_estimate_at_the_derived_rate(seed):
     assert nb.em_rate(fit.estimate, sample) == pytest.approx(slope)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_row_order_and_units_do_not_matter(tmp_path, unit):
     done, usual = run(NAME, data=write_csv(tmp_path, days=DAYS[::-1] * unit, died=DIED[::-1])), run(NAME)
@@ -58,6 +59,7 @@ def test_times_that_do_not_vary_are_refused(tmp_path, days, died):
     assert "do not vary" in refusal(NAME, data=write_csv(tmp_path, days=days, died=died))
 
 
+@pytest.mark.slow
 def test_a_spread_shrunk_by_heavy_censoring_is_flagged(tmp_path):
     path = write_csv(tmp_path, days=np.minimum(DAYS, 30), died=DIED & (DAYS <= 30))
     assert run(NAME, data=path).warnings == {"poor_fit"}
@@ -75,6 +77,7 @@ def test_the_verdict_on_the_bundled_data_rests_on_scipys_generalised_gamma():
     assert f"median at {wider.median():.1f}" in done.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "rows", "verdict"),
     [
@@ -89,26 +92,8 @@ def test_the_verdict_follows_the_data(tmp_path, law, rows, verdict):
     assert verdict in run(NAME, data=write_csv(tmp_path, days=np.minimum(life, limit), died=life < limit)).text
 
 
+@pytest.mark.slow
 def test_an_unfinished_fit_has_no_standard_error():
     done = run(NAME, max_iter=2)
     assert done.warnings == {"not_converged"}
     assert np.isnan(done["se"])
-
-
-def test_exercise_answers():
-    done, sample = run(NAME), nb.log_times(DAYS, DIED)
-    assert_stated(NAME, f"{stats.lognorm.sf(done['mean'], sample.s, scale=done['median']):.1%}")
-
-    end, y = np.log(30) / sample.s - sample.centre, np.log(DAYS) / sample.s - sample.centre
-    early = DIED & (DAYS <= 30)
-    short = sample._replace(events=y[early], limits=np.minimum(y[~early], end))
-    fit = fit_from(np.log(DAYS[DIED].mean()) / sample.s - sample.centre, short)
-    rate = nb.em_rate(fit.estimate, short)
-    steps = np.argmax(np.abs(np.diff(fit.path)) < 1e-6) + 1
-    assert_stated(NAME, f"r is {done['rate']:.3f}", f"SE {done['se']:.4f}")
-    error = (97 * (1 - rate)) ** -0.5
-    assert_stated(NAME, f"{len(short.limits)} of 97 censored: r is {rate:.3f}, {steps} steps, SE {error:.4f}")
-
-    theta, sigma = cs.maximise(lambda both: nb.left.loglik(-both[0], nb.mirrored(sample), both[1]), [0, 1])
-    median, mean = nb.median_and_mean((sample.centre + theta) / sigma, sample.s * sigma)
-    assert_stated(NAME, f"{sigma:.3f}", f"{done['median']:.1f} to {median:.1f}", f"{done['mean']:.1f} to {mean:.1f}")

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from support import assert_stated, refusal, run, write_csv
+from cells import assert_in_prose
+from support import refusal, run, write_csv
 
 NAME = "zip_augmentation"
 nb = cs.definitions(NAME)
@@ -66,6 +67,7 @@ def test_rows_in_any_order_tally_to_the_same_table():
     np.testing.assert_array_equal(nb.tally(np.append(y, 9), np.append(np.ones(10), 0)), [[0, 1, 4], [5, 3, 2]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "frequency", "warnings"),
     [
@@ -82,12 +84,14 @@ def test_awkward_data_pass_the_exact_check(tmp_path, count, frequency, warnings)
     assert done.warnings == warnings
 
 
+@pytest.mark.slow
 def test_a_flood_of_zeros_stalls_the_full_sampler_and_is_flagged(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, count=[0, 1, 2, 3], frequency=[10**5, 30, 20, 10]), chains=10)
     assert "poor_mixing" in done.warnings
     assert "collapsed" in done.text
 
 
+@pytest.mark.slow
 def test_nothing_but_zeros_has_a_posterior_if_the_prior_is_proper(tmp_path):
     zeros = {"data": write_csv(tmp_path, count=[0, 0, 0]), "frequency": "", "chains": 10}
     done = run(NAME, **zeros)
@@ -99,6 +103,7 @@ def test_nothing_but_zeros_has_a_posterior_if_the_prior_is_proper(tmp_path):
     assert "lambda_prior" in refusal(NAME, **zeros, lambda_prior=[1, 0])
 
 
+@pytest.mark.slow
 def test_overdispersed_counts_are_flagged(tmp_path):
     data = write_csv(tmp_path, count=np.random.default_rng(0).negative_binomial(2, 0.2, 150))
     done = run(NAME, data=data, frequency="", chains=10, draws=1000)
@@ -122,16 +127,16 @@ def test_data_from_the_priors_seldom_contradict_them():
     assert np.mean(alarms) <= 0.01
 
 
-def test_exercise_answers():
+def test_figures_in_the_prose_of_the_answers():
     rng = np.random.default_rng(0)
     structural, weights = nb.law_of_structural(CHOLERA)
     low, high = np.quantile(168 - structural, [0.025, 0.975], weights=weights, method="inverted_cdf")
-    assert_stated(NAME, f"{168 - weights @ structural:.1f} of the 168", f"from {low} to {high}")
+    assert_in_prose(NAME, f"{168 - weights @ structural:.1f} of the 168", f"from {low} to {high}")
 
     separate = nb.run_sampler(rng, nb.separate_step, CHOLERA, 1000, 2000, 200)
     (_, sd, correlation), exact = nb.sample_moments(separate), nb.exact_moments(CHOLERA)
     assert not cs.summarise(separate[:34]).problems
-    assert_stated(NAME, f"{sd[0]:.3f} for the exact {exact[1][0]:.3f}", f"0.56 for the exact {exact[2]:.2f}")
+    assert_in_prose(NAME, f"{sd[0]:.3f} for the exact {exact[1][0]:.3f}", f"0.56 for the exact {exact[2]:.2f}")
     assert correlation == pytest.approx(0.56, abs=0.01)
 
     def figures(model):
@@ -141,6 +146,6 @@ def test_exercise_answers():
         return mean[1], 1 - mean[1] / (model.beta + model.n) / sd[1] ** 2, 1 - within / sd[1] ** 2
 
     before, after = figures(CHOLERA), figures(nb.Model(2223, 2168, 86.0))
-    assert_stated(NAME, f"from {before[1]:.3f} to {after[1]:.3f}")
+    assert_in_prose(NAME, f"from {before[1]:.3f} to {after[1]:.3f}")
     for mean, _, collapsed in (before, after):
-        assert_stated(NAME, f"stays at {mean:.3f}. But", f"sampler stays at {collapsed:.3f}")
+        assert_in_prose(NAME, f"stays at {mean:.3f}. But", f"sampler stays at {collapsed:.3f}")

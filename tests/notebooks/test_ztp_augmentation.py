@@ -5,8 +5,9 @@ import pytest
 from scipy import integrate, stats
 
 import compstat as cs
+from cells import assert_in_prose
 from compstat import published
-from support import assert_stated, refusal, run, write_csv
+from support import ROOT, refusal, run, write_csv
 
 NAME = "ztp_augmentation"
 nb = cs.definitions(NAME)
@@ -104,12 +105,14 @@ def test_zeros_are_left_out_with_a_notice_and_estimated():
     np.testing.assert_allclose(found, np.searchsorted(cdf, [0.5, 0.025, 0.975]), atol=1)
 
 
+@pytest.mark.slow
 def test_the_cap_is_flagged():
     done = run(NAME, max_iter=2, chains=10)
     assert "not_converged" in done.warnings
     assert np.isnan(done["se"])
 
 
+@pytest.mark.slow
 def test_all_ones_put_the_estimate_on_the_boundary(tmp_path):
     done = run(NAME, data=write_csv(tmp_path, count=[1, 1, 1]), frequency="", prior=[0.1, 1], chains=10)
     assert "boundary" in done.warnings
@@ -118,12 +121,14 @@ def test_all_ones_put_the_estimate_on_the_boundary(tmp_path):
     assert np.isnan(done["se"])
 
 
+@pytest.mark.slow
 def test_large_counts_need_a_prior_to_match(tmp_path):
     data = write_csv(tmp_path, count=np.random.default_rng(0).poisson(10**6, 200))
     assert run(NAME, data=data, frequency="", chains=10).warnings == {"prior_conflict"}
     assert not run(NAME, data=data, frequency="", chains=10, prior=[1, 0]).warnings
 
 
+@pytest.mark.slow
 def test_overdispersed_counts_are_flagged(tmp_path):
     data = write_csv(tmp_path, count=1 + np.random.default_rng(0).negative_binomial(1, 0.3, 150))
     done = run(NAME, data=data, frequency="", chains=10)
@@ -136,19 +141,24 @@ def test_data_with_no_posterior_are_refused(tmp_path):
     assert "improper" in refusal(NAME, data=write_csv(tmp_path, count=[1], frequency=[5]), prior=[0, 1])
 
 
-def test_exercise_answers():
+def test_figures_in_the_prose_of_the_answers():
     rng, exact = np.random.default_rng(0), exact_posterior(CHOLERA)
     for times in (1, 100):
         counts = nb.counts_of(CHOLERA.values, times * CHOLERA.frequency)
         mistaken = nb.run_sampler(rng, nb.mistaken_step, counts, (1, 1), 200, 500, 50)
-        assert_stated(
+        assert_in_prose(
             NAME, f"{'is' if times == 1 else 'still'} {mistaken.std() / exact_posterior(counts).sd:.1f} times"
         )
 
     sd = after_a_mistaken_step(exact.grid, exact.weights, CHOLERA)[1]
     after = nb.mistaken_step(rng, exact.quantile(rng.uniform(size=200_000)), CHOLERA, (1, 1))
     assert after.std() == pytest.approx(sd, rel=5 / 400_000**0.5)
-    assert_stated(NAME, f"from {exact.sd:.3f} to {sd:.3f}")
+    assert_in_prose(NAME, f"from {exact.sd:.3f} to {sd:.3f}")
 
-    plugged, averaged = nb.odds_of_zero(nb.fit_by_em(CHOLERA).estimate), exact.weights @ nb.odds_of_zero(exact.grid)
-    assert_stated(NAME, f"plugged in: {55 * plugged:.1f}", f"mean is {55 * averaged:.1f}")
+    assert_in_prose(NAME, f"mean is {55 * exact.weights @ nb.odds_of_zero(exact.grid):.1f}")
+
+
+@pytest.mark.slow
+def test_only_the_sources_own_data_lose_their_zeros_quietly():
+    (warning,) = run(NAME, data=ROOT / "data" / "cholera.csv").record["warnings"]
+    assert (warning["code"], warning.get("expected")) == ("rows_dropped", None)

@@ -11,6 +11,7 @@ from scipy import stats
 from compstat import practice
 from compstat.practice import judge, laws
 from compstat.practice.task import exercise
+from compstat.runner.cli import main
 from support import command
 
 
@@ -174,19 +175,30 @@ def test_a_check_that_fails_takes_back_a_pass():
     assert not session.ready(1)
 
 
-def test_the_command(tmp_path):
-    assert all(name in command("practice").stdout for name in ("linkage_em", "refit_line"))
-    assert command("practice", "pump_gibbs", "--out", "my work", cwd=tmp_path).returncode == 0
-    path = tmp_path / "my work" / "pump_gibbs.ipynb"
+@pytest.fixture
+def path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["practice", "pump_gibbs", "--out", "my work"]) == 0
+    return tmp_path / "my work" / "pump_gibbs.ipynb"
+
+
+@pytest.mark.slow
+def test_what_the_command_writes_runs_in_a_kernel(path):
+    ran = command(path, "out.ipynb", name="papermill")
+    assert ran.returncode == 0, ran.stderr
+
+
+def test_the_command(path, capsys):
+    assert main(["practice"]) == 0
+    listing = capsys.readouterr().out
+    assert all(name in listing for name in ("linkage_em", "refit_line"))
     notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)
     link = notebook.cells[-2].source.partition("](")[2].partition(")")[0]
     assert os.path.isfile(os.path.normpath(path.parent / link))
-    ran = command(path, tmp_path / "out.ipynb", name="papermill", cwd=tmp_path)
-    assert ran.returncode == 0, ran.stderr
 
     path.write_text("my answers")
     for words, named in [(["pump_gibbs", "--out", "my work"], "exists"), (["pump_gibs"], "'pump_gibbs'")]:
-        refused = command("practice", *words, cwd=tmp_path)
-        assert (refused.returncode, named in refused.stderr) == (2, True)
+        assert main(["practice", *words]) == 2
+        assert named in capsys.readouterr().err
     assert path.read_text() == "my answers"

@@ -1,4 +1,4 @@
-"""Every task of every practice notebook. `-k NAME` picks one notebook."""
+"""Every task of every practice notebook."""
 
 import ast
 import copy
@@ -8,21 +8,30 @@ import re
 
 import numpy as np
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
-from IPython.utils.capture import capture_output
 
 from cells import committed_cells, printed, text
 from compstat import collection, practice
 from compstat.practice import judge, solution, worksheet
 from compstat.practice.task import exercise
-
-TASKS = [(name, task) for name in practice.names() for task in exercise(name).tasks]
-each_task = pytest.mark.parametrize(("name", "task"), TASKS, ids=[f"{name}-{task.function}" for name, task in TASKS])
-each_notebook = pytest.mark.parametrize("name", practice.names())
+from worksheets import run_cells, stubs
 
 
 def right(name, task):
     return getattr(solution.lesson(name), task.function)
+
+
+def with_each_task(samplers=()):
+    """`samplers` are marks for the tasks that are judged by thousands of draws."""
+    cases = []
+    for name in practice.names():
+        for task in exercise(name).tasks:
+            marks = samplers if "rng" in inspect.signature(right(name, task)).parameters else ()
+            cases.append(pytest.param(name, task, id=f"{name}-{task.function}", marks=marks))
+    return pytest.mark.parametrize(("name", "task"), cases)
+
+
+each_task, each_task_judged = with_each_task(), with_each_task(samplers=pytest.mark.slow)
+each_notebook = pytest.mark.parametrize("name", practice.names())
 
 
 def test_every_notebook_can_be_practised():
@@ -37,7 +46,7 @@ def test_the_stub_is_not_written_yet(name, task):
     assert (verdict.status, verdict.text) == ("unwritten", f"○ `{task.function}` is not written yet.")
 
 
-@each_task
+@each_task_judged
 def test_a_constant_does_not_pass(name, task):
     """Not even the right answer to the first input of each shape."""
     answers = {}
@@ -50,7 +59,7 @@ def test_a_constant_does_not_pass(name, task):
     assert judge.judge(name, task, constant).status == "failed"
 
 
-@each_task
+@each_task_judged
 def test_each_known_mistake_is_named(name, task):
     assert task.mistakes
     for says, change in task.mistakes.items():
@@ -82,17 +91,7 @@ def test_no_answer_is_given_away(name):
     assert "**The answer.**" not in page
 
 
-def run_cells(cells):
-    """What the cells print, and what they show as Markdown."""
-    shell, namespace = InteractiveShell.instance(), {"__name__": "__main__"}
-    with capture_output() as captured, shell.builtin_trap:
-        for cell in cells:
-            if cell.cell_type == "code":
-                exec(cell.source, namespace)
-    assert not captured.stderr
-    return captured.stdout, "\n".join(output.data.get("text/markdown", "") for output in captured.outputs)
-
-
+@pytest.mark.slow
 @each_notebook
 def test_an_untouched_notebook_runs_to_its_end(name):
     tasks, notebook = exercise(name).tasks, practice.notebook(name, "solutions")
@@ -113,12 +112,12 @@ def {0}(*arguments, right={0}, **named):
 """
 
 
+@pytest.mark.slow
 @each_notebook
 @pytest.mark.parametrize("more", ["", AS_LISTS], ids=["as it is", "returning lists"])
 def test_the_solution_passes_and_reaches_the_homeworks_answer(name, more):
     cells = practice.notebook(name, "solutions").cells
-    stubs = [cell for cell in cells if "task" in cell.metadata.get("tags", [])]
-    for cell, task in zip(stubs, exercise(name).tasks, strict=True):
+    for cell, task in zip(stubs(cells), exercise(name).tasks, strict=True):
         cell.source = solution.source(name, task.function) + more.format(task.function)
     output, shown = run_cells(cells)
     assert "Every task passes" in shown, shown

@@ -1,12 +1,10 @@
-"""A program written against a release keeps working. Each folder here was written by tools/release from one release.
-
-Never edit those folders to pass a test. `-k NAME` picks one notebook.
-"""
+"""A program written against a release keeps working: its names, call forms and recorded calls."""
 
 import functools
+import importlib
 import json
 import lzma
-from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -14,23 +12,16 @@ from release import calls, interface
 
 import compstat as cs
 from compstat.runner import arguments
+from releases import FOLDERS, each_notebook, each_release, read
 from support import run
 
-HERE = Path(__file__).parent
+
+def promised(release, name):
+    return read(release / "notebooks" / f"{name}.json")
 
 
-def read(path):
-    return json.loads(path.read_bytes())
-
-
-each_release = pytest.mark.parametrize("path", sorted(HERE.glob("*/interface.json")), ids=lambda path: path.parent.name)
-each_notebook = pytest.mark.parametrize(
-    "path", sorted(HERE.glob("*/notebooks/*.json")), ids=lambda path: f"{path.parents[1].name}-{path.stem}"
-)
-
-
-def replay_faults(path, lend):
-    recorded = json.loads(lzma.decompress((path.parents[1] / "calls" / f"{path.stem}.json.xz").read_bytes()))
+def replay_faults(release, name, lend):
+    recorded = json.loads(lzma.decompress((release / "calls" / f"{name}.json.xz").read_bytes()))
     assert recorded
     player, faults = calls.Player(functools.cache(lend)), []
     for call in recorded:
@@ -42,45 +33,68 @@ def replay_faults(path, lend):
     return faults
 
 
+def breaks(released, module):
+    return interface.breaks(released, interface.reachable(module, released))
+
+
 @each_release
-def test_commands_keep_their_flags(path):
+def test_commands_keep_their_flags(release):
     today = interface.commands()
-    for command, flags in read(path)["commands"].items():
+    for command, flags in read(release / "interface.json")["commands"].items():
         assert set(flags) <= set(today[command]), command
 
 
 @each_release
-def test_the_package_keeps_its_names_and_call_forms(path):
-    for module, today in interface.package().items():
-        assert not interface.breaks(read(path)[module], today), module
+@pytest.mark.parametrize("file", ["interface.json", "imported.json"], ids=["offered", "imported by notebooks"])
+def test_the_package_keeps_its_names_and_call_forms(release, file):
+    modules = {module: names for module, names in read(release / file).items() if module != "commands"}
+    assert modules
+    for module, names in modules.items():
+        assert not breaks(names, importlib.import_module(module)), module
 
 
 @each_notebook
-def test_parameters_keep_their_defaults_and_types(path):
-    released, today = read(path)["parameters"], arguments.defaults(path.stem)
+def test_parameters_keep_their_defaults_and_types(release, name):
+    released, today = promised(release, name)["parameters"], arguments.defaults(name)
     assert {key: repr(today.get(key)) for key in released} == {key: repr(value) for key, value in released.items()}
 
 
 @each_notebook
-def test_results_keep_their_keys_and_shapes(path):
-    done = run(path.stem)
-    for key, shape in read(path)["results"].items():
+def test_results_keep_their_keys_and_shapes(release, name):
+    done = run(name)
+    for key, shape in promised(release, name)["results"].items():
         if shape is None:
-            assert key in interface.recorded_keys(path.stem) | set(done.record["results"])
+            assert key in interface.recorded_keys(name) | set(done.record["results"])
         else:
             assert calls.same_shape(shape, done[key].shape), f"{key} had the shape {shape}, and has {done[key].shape}"
 
 
 @each_notebook
-def test_definitions_keep_their_names_and_call_forms(path):
-    faults = interface.breaks(read(path)["lends"], interface.lent(path.stem))
+def test_definitions_keep_their_names_and_call_forms(release, name):
+    faults = breaks(promised(release, name)["lends"], cs.definitions(name))
     assert not faults, "\n".join(faults)
 
 
 @each_notebook
-def test_recorded_calls_give_what_they_gave(path):
-    faults = replay_faults(path, cs.definitions)
+def test_recorded_calls_give_what_they_gave(release, name):
+    faults = replay_faults(release, name, cs.definitions)
     assert not faults, "\n".join(faults)
+
+
+def test_a_definition_may_move_to_any_module_but_not_vanish():
+    released, module = promised(FOLDERS[0], "motorette_em")["lends"], cs.definitions("motorette_em")
+    module.em_step.__module__ = module.LifeTest.__module__ = "elsewhere"
+    assert not breaks(released, module)
+    module.life_test = ModuleType("life_test")
+    del module.em_step
+    assert {fault.split()[0] for fault in breaks(released, module)} == {"em_step", "life_test"}
+
+
+def test_what_a_notebook_imports_is_found_however_it_is_reached():
+    source = "import compstat as cs\nfrom compstat import collection\nfrom compstat.roots import rising_roots as r\n"
+    found = interface.imported([source + "cs.say(collection.root())"])
+    wanted = {"compstat": ["say"], "compstat.collection": ["root"], "compstat.roots": ["rising_roots"]}
+    assert {module: list(names) for module, names in found.items()} == wanted
 
 
 @pytest.mark.parametrize(
@@ -121,5 +135,5 @@ def test_the_replay_notices_a_changed_body(notebook, function, change):
             setattr(module, function, change(getattr(module, function)))
         return module
 
-    faults = replay_faults(HERE / "12f3738" / "notebooks" / f"{notebook}.json", lend)
+    faults = replay_faults(FOLDERS[0], notebook, lend)
     assert any(fault.startswith(f"{function}(") for fault in faults)

@@ -1,7 +1,7 @@
 """What users stored with a release opens whole. stored.zip holds what that release's own commands wrote."""
 
-import json
-import os
+import contextlib
+import io
 import shutil
 import zipfile
 from pathlib import Path
@@ -10,27 +10,29 @@ import nbformat
 import pandas as pd
 import pytest
 from release.calls import same_values
-from release.stored import COPIED, SWEEP
+from release.stored import SWEEP
 
 import compstat as cs
-from support import command
+from compstat.runner.cli import main
+from releases import FOLDERS, read
 
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("*/stored.zip")), ids=lambda path: path.parent.name)
-def stored(request, tmp_path):
-    with zipfile.ZipFile(request.param) as archive:
+@pytest.fixture(params=FOLDERS, ids=lambda release: release.name)
+def stored(request, tmp_path, monkeypatch, kept):
+    """The working folder, with results/, sweep/ and copy/."""
+    shutil.copytree(kept(request.param) / "copy", tmp_path / "copy")
+    with zipfile.ZipFile(request.param / "stored.zip") as archive:
         archive.extractall(tmp_path)
+    monkeypatch.delenv("COMPSTAT_HOME", raising=False)
+    monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
-def read(path):
-    return json.loads(path.read_bytes())
-
-
-def succeed(*words, cwd):
-    done = command(*words, cwd=cwd, env={key: value for key, value in os.environ.items() if key != "COMPSTAT_HOME"})
-    assert done.returncode == 0, done.stderr
-    return done
+def succeed(*words):
+    """What the command prints."""
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert main(list(words)) == 0, printed.getvalue()
+    return printed.getvalue()
 
 
 def layout(value):
@@ -46,51 +48,59 @@ def test_an_executed_notebook_gives_up_its_results(stored):
     assert cs.read_results(stored / "results" / "linkage_em.ipynb") == read(stored / "results" / "linkage_em.json")
 
 
+@pytest.mark.slow
 def test_a_results_file_still_has_all_that_it_had(stored):
     then = read(stored / "results" / "linkage_em.json")
-    succeed("run", "linkage_em", "--out", "results", cwd=stored)
+    succeed("run", "linkage_em", "--out", "results")
     now = read(stored / "results" / "linkage_em.json")
     assert now["format"] == then["format"]
     assert layout(then) <= layout(now)
     assert same_values([then["results"]["theta"]], [now["results"]["theta"]])
 
 
+@pytest.mark.slow
 def test_a_sweep_folder_resumes(stored):
     table = stored / "sweep" / "results.csv"
     then = pd.read_csv(table)
     assert cs.read_results(stored / "sweep" / "runs" / "0001.ipynb")["parameters"]["start"] == then.start[0]
     # Runs made by other code are made again, but the folder is not refused.
-    succeed(*SWEEP, cwd=stored)
+    succeed(*SWEEP)
     now = pd.read_csv(table)
     assert set(then) <= set(now)
     pd.testing.assert_frame_equal(now[["start", "status", "theta"]], then[["start", "status", "theta"]])
     assert cs.read_results(stored / "sweep" / "runs" / "0002.ipynb")["parameters"]["start"] == then.start[1]
-    assert f"{len(then)} reused" in succeed(*SWEEP, cwd=stored).stdout
+    assert f"{len(then)} reused" in succeed(*SWEEP)
 
 
+@pytest.mark.slow
 def test_old_results_and_an_old_sweep_compare_with_new_ones(stored):
-    succeed("run", "linkage_em", "--out", "now", cwd=stored)
-    assert "Nothing moved in 1 run." in succeed("compare", "results", "now", cwd=stored).stdout
-    assert "Nothing moved in 1 run." in succeed("rerun", "sweep", "2", cwd=stored).stdout
+    succeed("run", "linkage_em", "--out", "now")
+    assert "Nothing moved in 1 run." in succeed("compare", "results", "now")
+    assert "Nothing moved in 1 run." in succeed("rerun", "sweep", "2")
     shutil.copytree(stored / "sweep", stored / "then")
-    succeed(*SWEEP, "--results-only", cwd=stored)
-    assert "Nothing moved in 2 runs." in succeed("compare", "then", "sweep", cwd=stored).stdout
+    succeed(*SWEEP, "--results-only")
+    assert "Nothing moved in 2 runs." in succeed("compare", "then", "sweep")
 
 
-def test_a_copy_runs_with_its_own_notebooks_and_figures(stored):
-    copy = stored / "copy"
-    succeed("run", "--out", stored / "again", cwd=copy)
-    assert {path.stem for path in (stored / "again").glob("*.json")} == set(COPIED)
+@pytest.mark.slow
+def test_a_copy_runs_with_its_own_notebooks_and_figures(stored, monkeypatch):
+    monkeypatch.chdir("copy")
+    source = Path("notebooks/2_em/linkage_em.py")
+    source.write_bytes(source.read_bytes().replace(b"report.finish(", b"report.record(mine=1)\nreport.finish("))
+    succeed("run", "linkage_em", "--out", "../again")
     then, now = read(stored / "results" / "linkage_em.json"), read(stored / "again" / "linkage_em.json")
+    assert now["results"]["mine"] == 1
     assert [(f["key"], f["status"]) for f in now["published"]] == [(f["key"], f["status"]) for f in then["published"]]
 
 
-def test_a_copy_takes_an_edit_and_refreshes(stored):
+@pytest.mark.slow
+def test_a_copy_takes_an_edit_and_refreshes(stored, monkeypatch):
     source = next((stored / "copy").glob("notebooks/*/linkage_em.py"))
     pair, edited = source.with_suffix(".ipynb"), source.read_bytes() + b"\n# %%\nprint(6 * 7)\n"
     before = nbformat.read(pair, 4).cells
     source.write_bytes(edited)
-    succeed("refresh", "linkage_em", cwd=stored / "copy")
+    monkeypatch.chdir("copy")
+    succeed("refresh", "linkage_em")
     *after, added = nbformat.read(pair, 4).cells
     assert [cell.source for cell in after] == [cell.source for cell in before]
     assert added.outputs[0].text == "42\n"

@@ -3,6 +3,40 @@ from pathlib import Path
 
 import pytest
 
+from compstat.runner import pool
+
+
+@pytest.fixture(scope="session")
+def _idle_launchers():
+    idle = []
+    yield idle
+    for launcher in idle:
+        launcher.close()
+
+
+@pytest.fixture(autouse=True)
+def _launchers_are_reused(request, monkeypatch, _idle_launchers, real=pool.Launcher):
+    """Starting one takes far longer than the probe does. A slow test starts its own, as a command would."""
+
+    class Borrower:
+        busy = None
+
+        def run(self, job):
+            try:
+                launcher = self.busy = _idle_launchers.pop()
+            except IndexError:
+                launcher = self.busy = real()
+            outcome, self.busy = launcher.run(job), None
+            _idle_launchers.extend([] if launcher.closed else [launcher])
+            return outcome
+
+        def close(self):
+            if launcher := self.busy:
+                launcher.close()
+
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(pool, "Launcher", Borrower)
+
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):

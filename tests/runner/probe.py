@@ -27,6 +27,8 @@ report = cs.Report(
 if log:
     with open(log, "a") as file:
         print(x, os.getpid(), file=file)
+if log and act == "hang":
+    Path(log + ".hung").touch()
 while act == "hang" or (gate and x > 2 and not Path(gate).exists()):
     time.sleep(0.05)
 if act == "die":

@@ -8,7 +8,7 @@ import compstat as cs
 from compstat import collection
 from compstat.runner import arguments
 from compstat.runner.cli import main
-from support import ROOT, command
+from support import command
 
 
 def snapshot(folder):
@@ -89,13 +89,15 @@ def test_a_copy_is_what_runs_in_its_folder_and_is_never_overwritten(tmp_path, mo
     assert json.loads(Path("results/linkage_em.json").read_text())["parameters"]["start"] == 0.25
 
 
-def test_plain_papermill_takes_lists_and_exponents_as_text(tmp_path):
-    words = ["-p", "counts", "[14, 0, 1, 5]", "-y", "tol: 1e-6"]
-    done = command(ROOT / "notebooks/2_em/linkage_em.ipynb", tmp_path / "out.ipynb", *words, name="papermill")
+@pytest.mark.slow
+def test_plain_papermill_takes_lists_and_exponents_as_text(home):
+    assert main(["refresh"]) == 0
+    words = ["-p", "pair", "[14, 0]", "-y", "x: 1e-6"]
+    done = command("notebooks/1_part/probe.ipynb", "out.ipynb", *words, name="papermill")
     assert done.returncode == 0, done.stderr
-    record = cs.read_results(tmp_path / "out.ipynb")
-    assert (record["parameters"]["counts"], record["parameters"]["tol"]) == ([14, 0, 1, 5], 1e-6)
-    assert record["results"]["theta"] == pytest.approx(0.90344, abs=1e-5)
+    record = cs.read_results("out.ipynb")
+    assert (record["parameters"]["pair"], record["parameters"]["x"]) == ([14, 0], 1e-6)
+    assert record["results"]["double"] == 2e-6
 
 
 def test_notebooks_do_not_import_the_runner():
@@ -118,25 +120,27 @@ def test_papermill_sees_every_parameter(name):
     assert list(seen) == list(arguments.defaults(name)), "a second = on a line hides its parameter from papermill"
 
 
-def test_plain_papermill_reads_the_data_of_the_notebooks_copy_and_says_so(tmp_path):
-    assert main(["copy", str(tmp_path / "copy")]) == 0
-    data = tmp_path / "copy" / "data" / "va.csv"
-    lines = data.read_text().splitlines(keepends=True)
-    data.write_text("".join(lines[:-1]))
-    done = command("copy/notebooks/2_em/va_censored_mean.ipynb", "out.ipynb", name="papermill", cwd=tmp_path)
+@pytest.mark.slow
+def test_plain_papermill_reads_the_data_of_the_notebooks_copy_and_says_so(home):
+    assert main(["refresh"]) == 0
+    done = command("home/notebooks/1_part/probe.ipynb", "out.ipynb", name="papermill", cwd=home.parent)
     assert done.returncode == 0, done.stderr
-    cells = json.loads((tmp_path / "out.ipynb").read_text())["cells"]
+    cells = json.loads((home.parent / "out.ipynb").read_text())["cells"]
     shown = ["".join(out.get("data", {}).get("text/markdown", "")) for c in cells for out in c.get("outputs", [])]
-    assert any(text.startswith(cs.escape(f"Read {len(lines) - 2} rows from {data}.")) for text in shown)
+    assert any(text.startswith(cs.escape(f"Read 2 rows from {home / 'data' / 'probe.csv'}.")) for text in shown)
 
 
-def test_only_the_sources_own_data_lose_their_zeros_quietly(tmp_path, monkeypatch, capsys):
-    assert main(["copy", str(tmp_path)]) == 0
-    monkeypatch.chdir(tmp_path)
-    assert main(["run", "ztp_augmentation", "ignorability"]) == 0
+def test_an_expected_warning_is_not_repeated_and_only_published_figures_are_tallied(home, add_cells, capsys):
+    source = home / "notebooks" / "1_part" / "probe.py"
+    add_cells("report.warn('rows_dropped', 'Zeros.', expected=not data)")
+    cited = (
+        source.read_text().replace('"probe",', '"cited",').replace("report.fin", "report.compare('two', 2)\nreport.fin")
+    )
+    source.with_stem("cited").write_text(cited)
+    figure = 'label = "Two"\nsource = "a book"\nkind = "confirmed"\nvalue = 2\ndecimals = 0'
+    (home / "data" / "published" / "cited.toml").write_text(f"[two]\n{figure}")
+    assert main(["run"]) == 0
     printed = capsys.readouterr()
-    assert printed.err == ""
-    assert "ztp_augmentation" in printed.out
-    assert "ignorability" not in printed.out, "it has no published figure to tally"
-    assert main(["run", "ztp_augmentation", "-p", "data", "data/cholera.csv"]) == 0
+    assert (printed.err, "cited" in printed.out, "probe" in printed.out) == ("", True, False)
+    assert main(["run", "probe", "-p", "data", "data/probe.csv"]) == 0
     assert "rows_dropped" in capsys.readouterr().err

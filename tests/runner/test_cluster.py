@@ -4,13 +4,19 @@ import json
 import socket
 
 import pytest
-from distributed import Client
 
 from compstat.runner.cli import main
-from compstat.runner.sweeps import cluster as cluster_module
 from processes import is_gone, logged, start, wait_until
 
+pytestmark = pytest.mark.slow
+
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def connected(address):
+    from distributed import Client  # `make test` collects this file without Dask
+
+    return Client(address)
 
 
 @pytest.fixture
@@ -24,7 +30,7 @@ def cluster(tmp_path):
         address = json.loads(card.read_text())["address"]
         options = ["--nthreads", 1, "--no-nanny", "--local-directory", away, *LOCAL]
         processes += [start("dask", "worker", address, *options, cwd=away) for _ in range(2)]
-        with Client(address) as client:
+        with connected(address) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, *processes
     finally:
@@ -54,7 +60,7 @@ def test_a_worker_killed_half_way_loses_nothing(home, cluster):
         try:
             held = wait_for_two_held_runs(home)
             victim.kill()
-            wait_until(lambda: any(map(is_gone, held)), 20)
+            wait_until(lambda: any(map(is_gone, held)))
             # The workers were sent all that they need.
             assert {path.name for path in (home.parent / "away").rglob("*.csv")} == {"own.csv", "probe.csv"}
         finally:
@@ -74,7 +80,7 @@ def test_runs_stop_on_the_workers_when_the_sweep_is_killed(home, cluster):
             held = wait_for_two_held_runs(home)
         finally:
             sweep.kill()
-    wait_until(lambda: all(map(is_gone, held)), 30)
+    wait_until(lambda: all(map(is_gone, held)))
     (home / "gate").touch()
     assert main(words) == 0
 
@@ -93,7 +99,7 @@ def test_a_lost_scheduler_fails_what_is_left_and_keeps_the_rest(home, cluster):
 
 
 def test_an_address_where_no_scheduler_answers(home, capsys, monkeypatch):
-    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr("compstat.runner.sweeps.cluster.CONNECT_SECONDS", 1)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         assert main(["sweep", "probe", "--seeds", "1", "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}"]) == 2
@@ -116,7 +122,7 @@ def test_named_files_travel_out_and_written_ones_back(home, add_cells, cluster, 
 
         library_versions()["numpy"] = "99"
 
-    with Client(cluster[0]) as client:
+    with connected(cluster[0]) as client:
         client.run(upgrade)
     assert main(words) == 1
     assert "0 reused" in capsys.readouterr().out

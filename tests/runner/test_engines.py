@@ -28,15 +28,18 @@ def assert_engines_agree(notebook, **parameters):
     assert outputs(fork) == outputs(kernel)
 
 
-@pytest.mark.parametrize(("notebook", "parameters"), [("linkage_em", {"start": 0.2}), ("pump_gibbs", {"seed": 5})])
-def test_a_fork_gives_a_real_kernels_results_and_outputs(notebook, parameters):
-    assert_engines_agree(notebook, **parameters)
+@pytest.mark.slow
+def test_a_fork_gives_a_real_kernels_figures_and_tables():
+    """For the results of every notebook, tests/test_results_files.py sets a fork against nbval's kernel."""
+    assert_engines_agree("linkage_em", start=0.2)
 
 
+@pytest.mark.slow
 def test_printing_and_last_values_come_out_as_in_a_kernel(home):
     assert_engines_agree("probe", label="é")
 
 
+@pytest.mark.slow
 def test_a_students_own_pyplot_figure_is_shown(home):
     with (home / "notebooks" / "1_part" / "probe.py").open("a") as source:
         source.write("\n# %%\nimport matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()\n")
@@ -65,6 +68,7 @@ CELLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CELLS)
 def test_a_students_cells_show_the_same_in_both_engines(home, add_cells, case):
     (home / "mine.py").write_text("VALUE = 3")
@@ -72,6 +76,7 @@ def test_a_students_cells_show_the_same_in_both_engines(home, add_cells, case):
     assert_engines_agree("probe")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cell", ["class A:\n    def _repr_html_(self):\n        return 1 / 0\nA()", "1 / 0", "1 +", "%no_such_magic"]
 )

@@ -8,6 +8,7 @@ from compstat.runner.cli import main
 from support import ROOT, command
 
 
+@pytest.mark.slow
 def test_a_new_notebook_runs_sweeps_and_passes_the_collections_tests(home):
     assert main(["new", "my_problem"]) == 0
     assert main(["run", "my_problem", "-p", "limit", "0.5"]) == 0

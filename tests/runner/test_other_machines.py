@@ -5,10 +5,14 @@ import sys
 
 import pytest
 
+from clock import limit_only_a_hung_run
+from compstat.runner import jobs
 from compstat.runner.cli import main
 from compstat.runner.jobs import ENGINES
-from processes import is_gone, logged
+from processes import is_gone, logged, wait_until
 from support import command
+
+pytestmark = pytest.mark.slow
 
 
 def at_start_up(tmp_path, monkeypatch, code):
@@ -18,17 +22,23 @@ def at_start_up(tmp_path, monkeypatch, code):
 
 
 @pytest.mark.parametrize("can_fork", [True, False])
-def test_a_python_that_starts_the_real_one_as_its_child(home, add_cells, tmp_path, monkeypatch, can_fork):
+def test_a_python_that_starts_the_real_one_as_its_child(home, add_cells, tmp_path, monkeypatch, capsys, can_fork):
     wrapper = tmp_path / "python"
     wrapper.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
     wrapper.chmod(0o755)
     no_fork = "" if can_fork else "import compstat.runner.jobs as jobs; jobs.CAN_FORK = False; del os.fork"
     at_start_up(tmp_path, monkeypatch, f"sys.executable = {str(wrapper)!r}\n{no_fork}")
-    add_cells(f"time.sleep(0.5)\nassert (get_ipython().kernel is None) == {can_fork}")
-    done = command("sweep", "probe", "--grid", "act=,hang,", "--jobs", 1, "--timeout", 20, "-p", "log", home / "log")
-    assert "2 ok" in done.stdout, done.stderr
-    assert "run 2 failed: stopped at the time limit" in done.stderr
-    assert all(is_gone(pid) for _, pid in logged(home / "log"))
+    monkeypatch.setattr(sys, "executable", str(wrapper))
+    if not can_fork:
+        monkeypatch.setattr(jobs, "CAN_FORK", False)
+        monkeypatch.delattr(os, "fork")
+    add_cells(f"assert (get_ipython().kernel is None) == {can_fork}")
+    limit_only_a_hung_run(monkeypatch, home / "log")
+    assert main(["sweep", "probe", "--grid", "act=,hang,", "--jobs", "1", "-p", "log", str(home / "log")]) == 1
+    printed = capsys.readouterr()
+    assert "2 ok" in printed.out, printed.err
+    assert "run 2 failed: stopped at the time limit" in printed.err
+    wait_until(lambda: all(is_gone(pid) for _, pid in logged(home / "log")))
 
 
 def test_a_terminal_with_no_greek():

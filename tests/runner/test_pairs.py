@@ -196,6 +196,7 @@ def test_a_py_that_cannot_be_read_is_named(home, capsys, start, named):
         assert named in message
 
 
+@pytest.mark.slow
 def test_the_hint_for_an_ipynb_with_no_py_works(pair, home, capsys):
     stray, place = home / "notebooks" / "mine.ipynb", home / "notebooks" / "9_more_problems" / "mine.ipynb"
     notebook = nbformat.read(pair.ipynb, 4)

@@ -26,7 +26,7 @@ def add_display(home):
     return add
 
 
-@pytest.mark.parametrize("engine", ["fork", "kernel"])
+@pytest.mark.parametrize("engine", ["fork", pytest.param("kernel", marks=pytest.mark.slow)])
 def test_the_table_is_that_of_a_full_sweep_with_no_notebook_and_no_display(home, add_display, engine):
     add_display("Path('drawn').touch()", then="report.warn('boundary', 'At the edge.')")
     cs.sweep("probe", seeds=2, out="full", jobs=1)

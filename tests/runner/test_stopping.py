@@ -4,14 +4,18 @@ import json
 import os
 import resource
 import signal
+import time
 
 import nbformat
 import pytest
 
+from clock import limit_only_a_hung_run
 from compstat.runner.cli import main
 from compstat.runner.jobs import ENGINES
 from processes import is_gone, logged, start, wait_until
 from support import command
+
+pytestmark = pytest.mark.slow
 
 
 def twin(home, old, new):
@@ -29,7 +33,7 @@ def test_ctrl_c_keeps_the_notebooks_that_had_finished(home):
             process.send_signal(signal.SIGINT)
     assert process.returncode == 130
     assert sorted(path.name for path in (home / "results").iterdir()) == ["probe.ipynb", "probe.json"]
-    wait_until(lambda: is_gone(logged(home / "log")[1][1]), 20)
+    wait_until(lambda: is_gone(logged(home / "log")[1][1]))
 
 
 def test_bad_input_to_a_later_notebook_still_changes_nothing(home):
@@ -48,10 +52,19 @@ def stopped_at(home):
     return notebook.cells[-2].outputs[-1].evalue
 
 
-def test_a_hung_run_is_stopped_and_the_next_goes_on(home, add_cells):
+def test_the_real_clock_stops_a_hung_run_and_not_too_soon(home, capsys):
+    """A busy machine can only make it later."""
+    started = time.monotonic()
+    assert main(["run", "-p", "act", "hang", "--timeout", "3"]) == 1
+    assert time.monotonic() - started >= 3
+    assert "time limit of 3 s" in capsys.readouterr().err
+
+
+def test_a_hung_run_is_stopped_and_the_next_goes_on(home, add_cells, monkeypatch):
     twin(home, "", "")
-    add_cells("time.sleep(600)")
-    assert main(["run", "--jobs", "1", "--timeout", "8"]) == 1
+    add_cells("Path('log.hung').touch()\ntime.sleep(600)")
+    limit_only_a_hung_run(monkeypatch, home / "log")
+    assert main(["run", "--jobs", "1"]) == 1
     assert "time limit" in stopped_at(home)
     assert (home / "results" / "twin.json").exists()
 
@@ -62,7 +75,7 @@ def test_a_killed_run_leaves_its_notebook_so_far(home, add_cells, engine, victim
     add_cells(f"time.sleep(0.5)\nos.kill({victim}, 9)\ntime.sleep(600)")
     assert main(["run", "--engine", engine, "-p", "log", "log"]) == 1
     assert "died" in stopped_at(home)
-    wait_until(lambda: is_gone(logged(home / "log")[0][1]), 20)
+    wait_until(lambda: is_gone(logged(home / "log")[0][1]))
 
 
 def on_a_full_disk(*words, size):

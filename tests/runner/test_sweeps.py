@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 import compstat as cs
+from clock import limit_only_a_hung_run
 from compstat.runner.cli import main
 from compstat.runner.sweeps import inputs
 from processes import is_gone, logged, start, wait_until
@@ -28,14 +29,17 @@ def test_a_sweep_leaves_a_table_a_plot_and_each_run(home):
     assert cs.read_results("out/runs/0003.ipynb")["results"]["double"] == 2e-6
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_workers_or_the_engine(home):
     for out, options in {"a": {"jobs": 1}, "b": {"jobs": 3}, "c": {"engine": "kernel"}}.items():
         cs.sweep("probe", seeds=3, out=out, **options)
     assert len({(home / out / "results.csv").read_bytes() for out in "abc"}) == 1
 
 
-def test_runs_that_fail_die_or_hang_are_rows_and_the_others_finish(home):
-    assert main(["sweep", "probe", "--grid", "act=fail,die,hang,exit,", "--timeout", "8", "--out", "out"]) == 1
+def test_runs_that_fail_die_or_hang_are_rows_and_the_others_finish(home, monkeypatch):
+    limit_only_a_hung_run(monkeypatch, home / "log")
+    words = ["--grid", "act=fail,die,hang,exit,", "--jobs", "1", "-p", "log", str(home / "log"), "--out", "out"]
+    assert main(["sweep", "probe", *words]) == 1
     found = rows(home / "out")
     assert [row["status"] for row in found] == ["failed"] * 4 + ["ok"]
     assert all(word in row["error"] for word, row in zip(["told to fail", "code 7", "time limit"], found, strict=False))
@@ -76,6 +80,12 @@ def test_a_run_is_reused_only_while_its_inputs_and_files_are_unchanged(home, mon
     assert runs_made() == (2, [5, 7])
 
 
+@pytest.mark.slow
+def test_a_sweep_passes_its_time_limit_on(home):
+    assert main(["sweep", "probe", "--grid", "act=hang", "--timeout", "0.1", "--out", "out"]) == 1
+    assert "time limit of 0.1 s" in rows(home / "out")[0]["error"]
+
+
 def test_a_borrowed_notebook_is_an_input_too():
     assert {"motorette_louis.py", "motorette_em.py"} <= {
         path.name for path in inputs._collection_files("motorette_louis")
@@ -92,6 +102,7 @@ def test_another_sweeps_folder_or_anyones_files_are_left_alone(home, capsys):
     assert {path: path.read_bytes() for path in home.rglob("*") if path.is_file()} == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fork", "kernel"])
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_sweep_leaves_no_process_and_does_only_what_is_left(home, capsys, engine, blow):
@@ -108,7 +119,7 @@ def test_a_stopped_sweep_leaves_no_process_and_does_only_what_is_left(home, caps
         finally:
             process.send_signal(blow)
     assert process.returncode == (130 if blow == signal.SIGINT else -9)
-    wait_until(lambda: all(map(is_gone, family)), 20)
+    wait_until(lambda: all(map(is_gone, family)))
     assert not (home / "out" / "results.csv").exists()
 
     gate.touch()

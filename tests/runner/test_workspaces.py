@@ -7,7 +7,6 @@ import pytest
 
 import compstat as cs
 from compstat.runner.cli import main
-from compstat.runner.jobs import ENGINES
 from processes import logged
 from support import command
 
@@ -16,7 +15,7 @@ def texts(folder):
     return {path.relative_to(folder).as_posix(): path.read_text() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ["fork", pytest.param("kernel", marks=pytest.mark.slow)])
 def test_a_run_reads_what_it_would_in_the_working_folder_and_harms_none_of_it(home, add_cells, engine):
     (home / "inputs").mkdir()
     (home / "figures").mkdir()
@@ -56,6 +55,7 @@ def test_a_file_that_a_parameter_names_is_an_input(home, add_cells):
     assert len(logged(home / "log")) == 3
 
 
+@pytest.mark.slow
 def test_runs_made_under_other_libraries_are_not_reused(home, tmp_path, monkeypatch):
     words = ["sweep", "probe", "--seeds", "1", "--out", "out"]
     assert "0 reused" in command(*words).stdout

@@ -108,6 +108,7 @@ def test_an_r_table_is_not_raw_counts(file):
     assert (table["count"].tolist(), table["frequency"].tolist()) == ([0, 1, 4], [3, 2, 1])
 
 
+@pytest.mark.slow
 def test_a_vector_answers_to_its_own_name():
     other = {"value": ("life", "number")}
     assert cs.read_table(FROM_R / "vector.rds", other)["value"].tolist() == FRAME.hours.tolist()

@@ -120,6 +120,7 @@ def test_labels_in_an_assumed_code_page_are_pointed_out(read):
     assert not read(content, columns, encoding="gbk").problems
 
 
+@pytest.mark.slow
 def test_a_doubt_of_the_reader_is_a_warning_of_the_run(tmp_path):
     (tmp_path / "own.txt").write_text("group y\n1 a 1.5\n2 a 2\n3 A 4\n4 A 4.5\n5 b 9\n6 b 8\n")
     assert {"similar_labels", "reading_assumed"} <= run("oneway_random_effects", data=tmp_path / "own.txt").warnings
