@@ -48,6 +48,8 @@ def job_for(mutant: Mutant, home: Path) -> Job:
 
 
 def main(names: list[str]) -> int:
+    if unknown := [name for name in names if not (FOLDER / f"{name}.toml").exists()]:
+        sys.exit(f"{FOLDER} has no file of mistakes for {', '.join(unknown)}")
     listed, missed = mutants(names), 0
     with tempfile.TemporaryDirectory() as scratch:
         jobs = ((mutant, job_for(mutant, Path(scratch) / str(i))) for i, mutant in enumerate(listed))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from compstat import collection
+from compstat import InputError, collection
 from compstat.runner import arguments
 from compstat.runner.jobs import Job, Outcome
 from compstat.runner.pool import cores, run_locally
@@ -51,4 +51,7 @@ def main(names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except InputError as error:
+        sys.exit(str(error))

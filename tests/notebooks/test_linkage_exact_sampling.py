@@ -7,7 +7,6 @@ from support import refusal, run
 
 NAME = "linkage_exact_sampling"
 nb = cs.definitions(NAME)
-POWERS = nb.linkage.posterior_powers([14, 0, 1, 5])
 
 
 @pytest.mark.parametrize("seed", range(10))

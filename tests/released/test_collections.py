@@ -38,7 +38,9 @@ def test_the_copy_runs_and_gives_what_it_gave(release, name, kept):
     now = Run(launch(name, home=str(kept(release) / "copy"))).record
     assert [check["status"] for check in now["checks"]] == ["passed"] * len(then["checks"])
     assert set(now["results"]) == set(then["results"])
-    assert not moved(then, now)
+    # The first release did not say which results are simulated or count steps, and a count depends on the processor.
+    kinds = {key: run(name).record[key] for key in ("mc_errors", "diagnostics")}
+    assert not moved(kinds | then, kinds | now)
 
 
 def answered(folder, name):

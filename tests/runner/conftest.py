@@ -1,41 +1,48 @@
+import functools
+import queue
 import shutil
 from pathlib import Path
 
 import pytest
 
-from compstat.runner import pool
+from compstat.runner.pool import Launcher
+
+
+class Borrower:
+    """In a Launcher's place, it takes an idle one for each job. Closing it stops only a job that is under way."""
+
+    def __init__(self, idle):
+        self._idle, self._busy = idle, None
+
+    def run(self, job):
+        try:
+            launcher = self._idle.get_nowait()
+        except queue.Empty:
+            launcher = Launcher()
+        self._busy = Launcher() if launcher.closed else launcher
+        outcome = self._busy.run(job)
+        self._idle.put(self._busy)
+        self._busy = None
+        return outcome
+
+    def close(self):
+        if launcher := self._busy:
+            launcher.close()
 
 
 @pytest.fixture(scope="session")
-def _idle_launchers():
-    idle = []
+def idle_launchers():
+    idle = queue.LifoQueue()
     yield idle
-    for launcher in idle:
+    for launcher in idle.queue:
         launcher.close()
 
 
 @pytest.fixture(autouse=True)
-def _launchers_are_reused(request, monkeypatch, _idle_launchers, real=pool.Launcher):
+def _launchers_are_reused(request, monkeypatch, idle_launchers):
     """Starting one takes far longer than the probe does. A slow test starts its own, as a command would."""
-
-    class Borrower:
-        busy = None
-
-        def run(self, job):
-            try:
-                launcher = self.busy = _idle_launchers.pop()
-            except IndexError:
-                launcher = self.busy = real()
-            outcome, self.busy = launcher.run(job), None
-            _idle_launchers.extend([] if launcher.closed else [launcher])
-            return outcome
-
-        def close(self):
-            if launcher := self.busy:
-                launcher.close()
-
     if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr(pool, "Launcher", Borrower)
+        monkeypatch.setattr("compstat.runner.pool.Launcher", functools.partial(Borrower, idle_launchers))
 
 
 @pytest.fixture

@@ -133,10 +133,8 @@ def test_plain_papermill_reads_the_data_of_the_notebooks_copy_and_says_so(home):
 def test_an_expected_warning_is_not_repeated_and_only_published_figures_are_tallied(home, add_cells, capsys):
     source = home / "notebooks" / "1_part" / "probe.py"
     add_cells("report.warn('rows_dropped', 'Zeros.', expected=not data)")
-    cited = (
-        source.read_text().replace('"probe",', '"cited",').replace("report.fin", "report.compare('two', 2)\nreport.fin")
-    )
-    source.with_stem("cited").write_text(cited)
+    cited = source.read_text().replace("report.finish()", "report.compare('two', 2)\nreport.finish()")
+    source.with_stem("cited").write_text(cited.replace('"probe",', '"cited",'))
     figure = 'label = "Two"\nsource = "a book"\nkind = "confirmed"\nvalue = 2\ndecimals = 0'
     (home / "data" / "published" / "cited.toml").write_text(f"[two]\n{figure}")
     assert main(["run"]) == 0
