@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell, new_output
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 import default_runs
-from cells import answers, fenced
+from cells import answers, as_a_cell, fenced
 from compstat import InputError, collection
 
 NOTEBOOKS = collection.notebooks()
@@ -35,9 +35,8 @@ def pytest_configure(config):
 def _cells_after_the_last(name, own):
     """Each exercise's answer, and then the lesson again, which shows that later cells left its names as they were."""
     for number, answer in enumerate(answers(name), 1):
-        code = f"exec({''.join(fenced(answer, 'python'))!r}, dict(globals()))"
         stated = new_output("stream", name="stdout", text="".join(fenced(answer, "text")))
-        yield f"Answer {number}", new_code_cell(code, execution_count=number, outputs=[stated])
+        yield f"Answer {number}", new_code_cell(as_a_cell(answer), execution_count=number, outputs=[stated])
     for item in own:
         if "lesson" in item.cell.metadata.get("tags", []):
             yield f"{item.name} again", item.cell

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from cells import answers, committed_markdown, fenced, text
+from cells import answers, as_a_cell, committed_markdown, text
 from compstat import collection, practice
 from compstat.practice import solution
 
@@ -52,8 +52,7 @@ def solution_cells(site, name):
 
 @pytest.mark.parametrize("name", collection.notebooks())
 def test_a_solution_passes_its_checks_and_the_answers_to_its_exercises_run(name, site, run_cells):
-    exercises = [f"exec({''.join(fenced(answer, 'python'))!r}, dict(globals()))" for answer in answers(name)]
-    said = "\n".join(run_cells([*solution_cells(site, name), *exercises]))
+    said = "\n".join(run_cells([*solution_cells(site, name), *map(as_a_cell, answers(name))]))
     committed = committed_markdown(name)
     skipped = said.count("is not available in the browser, so this comparison is skipped")
 

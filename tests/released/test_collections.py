@@ -38,17 +38,18 @@ def test_the_copy_runs_and_gives_what_it_gave(release, name, kept):
     now = Run(launch(name, home=str(kept(release) / "copy"))).record
     assert [check["status"] for check in now["checks"]] == ["passed"] * len(then["checks"])
     assert set(now["results"]) == set(then["results"])
-    # The first release did not say which results are simulated or count steps, and a count depends on the processor.
-    kinds = {key: run(name).record[key] for key in ("mc_errors", "diagnostics")}
+    # The first release did not say which results count steps, and such a count depends on the processor.
+    kinds = {"diagnostics": run(name).record["diagnostics"]}
     assert not moved(kinds | then, kinds | now)
+
+
+def unanswered(folder, name):
+    return nbformat.read(folder / "practice" / f"{name}.ipynb", 4).cells
 
 
 def answered(folder, name):
     """The practice notebook's cells, with the functions of its own release in place of the stubs."""
-    cells, source = (
-        nbformat.read(folder / "practice" / f"{name}.ipynb", 4).cells,
-        pairs.read_py(source_path(folder, name)),
-    )
+    cells, source = unanswered(folder, name), pairs.read_py(source_path(folder, name))
     functions = {node.name: node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)}
     for cell in stubs(cells):
         cell.source = ast.unparse(functions[ast.parse(cell.source).body[0].name])
@@ -58,7 +59,7 @@ def answered(folder, name):
 @pytest.mark.slow
 @each_notebook_of(WITH_PRACTICE)
 def test_a_practice_notebook_passes_its_answers_and_not_its_stubs(release, name, kept):
-    untouched = nbformat.read(kept(release) / "practice" / f"{name}.ipynb", 4).cells
+    untouched = unanswered(kept(release), name)
     assert f"Tasks passed: 0 of {len(stubs(untouched))}" in run_cells(untouched)[1]
     shown = run_cells(answered(kept(release), name))[1]
     assert "Every task passes" in shown, shown
