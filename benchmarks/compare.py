@@ -276,15 +276,14 @@ def main(names: list[str]) -> int:
     rows: list[Row] = []
     for name, comparison in COMPARISONS:
         if name in names or not names:
-            print(f"{name}…", file=sys.stderr)
             with tempfile.TemporaryDirectory() as scratch:
                 try:
-                    rows += comparison(Path(scratch))
+                    for row in comparison(Path(scratch)):
+                        table = markdown_table({heading: [cell] for heading, cell in cells(row).items()})
+                        print(table.splitlines()[-1] if rows else table, flush=True)
+                        rows.append(row)
                 except MissingPeer as advice:
-                    print(f"Skipped a {name} row, because its peer is not installed ({advice}).")
-    if rows:
-        table = [cells(row) for row in rows]
-        print(markdown_table({heading: [row[heading] for row in table] for heading in table[0]}))
+                    print(f"Skipped a {name} row, because its peer is not installed ({advice}).", file=sys.stderr)
     return int(not all(row.agree for row in rows))
 
 
