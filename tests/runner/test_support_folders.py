@@ -58,6 +58,14 @@ def test_what_is_lent_wins_and_calls_the_lesson_as_it_is_now(folder):
     assert cs.definitions("mine").em_step(1, 2, False) == -4
 
 
+def test_a_capital_name_is_lent_only_if_it_needs_nothing_from_the_run(folder):
+    with (folder.parents[1] / "mine.py").open("a") as notebook:
+        notebook.write("\n# %%\nrows = [1, 2]\nN = len(rows)\nA, B = rows\nTHREE = len('abc')\nSIX = 2 * THREE\n")
+    lent = vars(cs.definitions("mine"))
+    assert lent["SIX"] == 6
+    assert not {"N", "A", "rows"} & lent.keys()
+
+
 def test_a_copy_has_the_support_and_no_cache(folder, tmp_path):
     (folder / "__pycache__").mkdir()
     (folder / "__pycache__" / "page.pyc").touch()

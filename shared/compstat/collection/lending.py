@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 from types import ModuleType
+from typing import Any
 
 from compstat import pairs
 from compstat.collection import support
@@ -37,13 +38,20 @@ def is_definition(statement: ast.stmt) -> bool:
     return False
 
 
+def define(text: str, file: str, namespace: dict[str, Any]) -> None:
+    """Run only the definitions. A capital name that needs the rest, as in `X = design(x)`, is left undefined."""
+    tree = ast.parse(text, file)
+    skip = ast.ExceptHandler(ast.Name("NameError", ast.Load()), None, [ast.Pass()])
+    kept = filter(is_definition, tree.body)
+    tree.body = [ast.Try([each], [skip], [], []) if isinstance(each, ast.Assign) else each for each in kept]
+    exec(compile(ast.fix_missing_locations(tree), file, "exec"), namespace)
+
+
 def own_definitions(name: str) -> ModuleType:
     path = source_path(name)
-    tree = ast.parse(pairs.source(path), str(path))
-    tree.body = list(filter(is_definition, tree.body))
     module = ModuleType(f"compstat_notebook_{name}")
     sys.modules[module.__name__] = module  # dataclasses look their module up
-    exec(compile(tree, str(path), "exec"), vars(module))
+    define(pairs.source(path), str(path), vars(module))
     return module
 
 

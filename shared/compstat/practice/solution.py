@@ -52,9 +52,8 @@ def _code(name: str) -> str:
 
 @functools.cache
 def _lesson(name: str, code: str) -> SimpleNamespace:
-    definitions = list(filter(collection.is_definition, ast.parse(code).body))
     namespace: dict[str, Any] = {"__name__": __name__}
-    exec(compile(ast.Module(definitions, []), f"<{name}>", "exec"), namespace)
+    collection.define(code, f"<{name}>", namespace)
     return SimpleNamespace(**namespace)
 
 
