@@ -17,34 +17,9 @@ STAMP_KEY = "compstat_cells"
 WRITTEN_KEY = "compstat_written"
 # Editors and tools keep these in the metadata, and no user types them.
 AUTOMATIC = {
-    STAMP_KEY,
-    WRITTEN_KEY,
-    "kernelspec",
-    "language_info",
-    "jupytext",
-    "widgets",
-    "vscode",
-    "papermill",
-    "colab",
-}
-AUTOMATIC |= {
-    "collapsed",
-    "scrolled",
-    "execution",
-    "ExecuteTime",
-    "jupyter",
-    "trusted",
-    "editable",
-    "id",
-    "interpreter",
-}
-AUTOMATIC |= {
-    "lines_to_next_cell",
-    "lines_to_end_of_cell_marker",
-    "orig_nbformat",
-    "pycharm",
-    "outputId",
-    "executionInfo",
+    *(STAMP_KEY, WRITTEN_KEY, "kernelspec", "language_info", "jupytext", "widgets", "vscode", "papermill", "colab"),
+    *("collapsed", "scrolled", "execution", "ExecuteTime", "jupyter", "trusted", "editable", "id", "interpreter"),
+    *("lines_to_next_cell", "lines_to_end_of_cell_marker", "orig_nbformat", "pycharm", "outputId", "executionInfo"),
 }
 # Version 0.1.0 wrote no stamps, so those of its notebooks are kept here.
 FIRST_STAMPS = Path(__file__).with_name("first_stamps.json")

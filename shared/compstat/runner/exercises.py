@@ -13,7 +13,6 @@ import nbformat
 
 import compstat
 from compstat import pairs, practice
-from compstat.errors import require
 from compstat.files import write_new
 from compstat.practice import solution
 from compstat.practice.task import exercise
@@ -79,10 +78,7 @@ def _link(target: Path, folder: Path) -> str:
 def write(name: str, folder: Path, parameters: Mapping[str, Any] | None = None) -> Path:
     """With `parameters`, the notebook is for other people's machines, and so links to no file."""
     solutions, path = solution.path(name).parents[1], folder / f"{name}.ipynb"
-    files.require_writable_folder(folder)
-    # Beside a .py of that name, jupytext and our own commands would take it for the solution's other half.
-    for taken in (path, path.with_suffix(".py")):
-        require(not os.path.lexists(taken), f"{taken} exists, and may hold your work. Move it, or choose another --out")
+    files.require_free_notebook(path)
     if parameters:
         with _in_collection(solutions.parent):
             page = _for_a_class(name, arguments.checked([name], parameters)[name], folder)

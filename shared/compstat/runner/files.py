@@ -39,3 +39,10 @@ def require_writable_folder(folder: Path) -> None:
     nearest = next(path for path in [folder, *folder.absolute().parents] if path.exists())
     require(nearest.is_dir(), f"{str(nearest)!r} is a file, not a folder")
     require(os.access(nearest, os.W_OK), f"the folder {str(nearest)!r} is not writable")
+
+
+def require_free_notebook(path: Path) -> None:
+    """Beside a .py of its name, jupytext and our own commands would take a new .ipynb for the other half."""
+    require_writable_folder(path.parent)
+    for taken in (path, path.with_suffix(".py")):
+        require(not os.path.lexists(taken), f"{taken} exists, and may hold your work. Move it, or choose another --out")

@@ -4,7 +4,7 @@ import numpy as np
 
 import compstat as cs
 from compstat import Array
-from compstat.models.pumps import doubts, posterior
+from compstat.models.pumps import RULES, doubts, posterior
 from compstat.models.pumps.gibbs import TRACKED, Model, run_gibbs
 
 DIVERGENT = 1000  # an error in energy, as on the page
@@ -13,15 +13,7 @@ MOST_MASS = 1e11  # the log posterior is a few times this, and its differences n
 
 
 class Page(cs.Page):
-    rules = {
-        "failures": cs.Text(),
-        "time": cs.Text(),
-        "alpha": cs.Number(at_least=0.01, at_most=1e6),
-        "gamma": cs.Number(above=0, at_most=1e6),
-        "delta": cs.Number(at_least=1e-30, at_most=1e30),
-        "time_scale": cs.Number(at_least=1e-30, at_most=1e30),
-        "target_acceptance": cs.Number(at_least=0.1, below=1),
-    }
+    rules = RULES | {"target_acceptance": cs.Number(at_least=0.1, below=1)}
 
     def set_up(self) -> None:
         given, self.table = self.given, cs.definitions("pump_gibbs").read_units(self)

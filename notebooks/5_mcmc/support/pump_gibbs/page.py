@@ -4,7 +4,7 @@ import numpy as np
 
 import compstat as cs
 from compstat import Array
-from compstat.models.pumps import doubts, posterior
+from compstat.models.pumps import RULES, doubts, posterior
 from compstat.models.pumps.gibbs import TRACKED, Model, run_gibbs
 
 from . import figures
@@ -20,14 +20,7 @@ def error_of_a_published_table(rng: np.random.Generator, model: Model) -> Array:
 
 
 class Page(cs.Page):
-    rules = {
-        "failures": cs.Text(),
-        "time": cs.Text(),
-        "alpha": cs.Number(at_least=0.01, at_most=1e6),
-        "gamma": cs.Number(above=0, at_most=1e6),
-        "delta": cs.Number(at_least=1e-30, at_most=1e30),
-        "time_scale": cs.Number(at_least=1e-30, at_most=1e30),
-    }
+    rules = RULES
     draw_rates = figures.draw_rates
     draw_shrinkage = figures.draw_shrinkage
 

@@ -4,22 +4,14 @@ import numpy as np
 
 import compstat as cs
 from compstat import Array
-from compstat.models.pumps import doubts, posterior
+from compstat.models.pumps import RULES, doubts, posterior
 from compstat.models.pumps.gibbs import TRACKED, Model
 
 from . import efficiency, lesson, samplers, source, sticking, summaries
 
 
 class Page(cs.Page):
-    rules = {
-        "failures": cs.Text(),
-        "time": cs.Text(),
-        "alpha": cs.Number(at_least=0.01, at_most=1e6),
-        "gamma": cs.Number(above=0, at_most=1e6),
-        "delta": cs.Number(at_least=1e-30, at_most=1e30),
-        "time_scale": cs.Number(at_least=1e-30, at_most=1e30),
-        "beta_proposal": cs.Number(at_least=1e-30, at_most=1e30),
-    }
+    rules = RULES | {"beta_proposal": cs.Number(at_least=1e-30, at_most=1e30)}
     show_sticking = sticking.show_sticking
     say_if_variance_is_infinite = sticking.say_if_variance_is_infinite
     show_efficiencies = efficiency.show_efficiencies

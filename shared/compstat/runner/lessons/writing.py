@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,9 +11,9 @@ import jupytext
 import nbformat
 
 from compstat import collection, files
-from compstat.errors import CheckFailed, InputError, require
+from compstat.errors import CheckFailed, InputError
 from compstat.runner import arguments
-from compstat.runner.files import require_writable_folder
+from compstat.runner.files import require_free_notebook
 from compstat.runner.jobs import DEFAULT_TIMEOUT, Job, Outcome
 from compstat.runner.lessons import cells, inputs, tables
 from compstat.runner.pool import Launcher
@@ -59,10 +58,7 @@ def write(name: str, parameters: Mapping[str, Any], folder: Path, timeout: float
     """Write `folder/NAME.ipynb`, which must not exist. A lesson that does not run to its end raises `CheckFailed`."""
     announce_halves([name])
     given, path = arguments.checked([name], parameters)[name], folder / f"{name}.ipynb"
-    require_writable_folder(folder)
-    # Beside a .py of that name, jupytext and our own commands would take it for the solution's other half.
-    for taken in (path, path.with_suffix(".py")):
-        require(not os.path.lexists(taken), f"{taken} exists, and may hold your work. Move it, or choose another --out")
+    require_free_notebook(path)
     usual = inputs.find(name, {})
     with contextlib.closing(Launcher()) as launcher:
         if given:
