@@ -30,8 +30,8 @@
 # \end{cases}
 # $$
 #
-# Each rate has a $\text{Gamma}(a, b)$ prior, with shape $a$ and rate $b$. The **change point** $k$ has a uniform prior
-# on $1, \dots, n - 1$. When did the rate change, and by how much? Find the posterior by Gibbs sampling.
+# Each $\lambda$ has a $\text{Gamma}(a, b)$ prior, with shape $a$ and mean $a/b$. The **change point** $k$ has a uniform
+# prior on $1, \dots, n - 1$. When did the rate change, and by how much? Find the posterior by Gibbs sampling.
 
 # %% [markdown] tags=["homework"]
 # **The answer.** In British coal mines, the rate fell from 3.1 disasters a year to 0.9. These are the posterior means,
@@ -55,9 +55,9 @@ chains = 4  # run one after another
 draws = 5000  # kept from each chain
 warmup = 200  # the burn-in: sweeps discarded from the start of each chain
 seed = 1  # of the random numbers
-data = ""  # path of your own table, in order of time; empty means the bundled one
+data = ""  # path of your own table, one row a year; empty means the bundled one
 count = "disasters"  # column: the number of events
-year = "year"  # column: labels the rows; if there is none, they are numbered
+year = "year"  # column: a number or a date; with none, the file must be in order
 sheet = ""  # which table, if the file holds several
 decimal = ""  # "." or ",", if the file leaves that in doubt
 encoding = ""  # of a text file that is neither Unicode nor Windows-1252
@@ -199,19 +199,6 @@ sample = runs[:, warmup:]  # the axes are chain, sweep and unknown
 print("k in the first sweeps:", *runs[0, :10, 2].astype(int))
 
 # %% [markdown]
-# The traces should show no trend. Unlike a random walk, the chain can move $k$ by many years in one sweep.
-
-# %% tags=["lesson", "display"] alt="The traces of the two rates and of the change point, for 300 sweeps of one chain."
-fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3), layout="constrained")
-left.plot(runs[0, :300, :2], linewidth=0.8, label=["λ1", "λ2"])
-left.set(xlabel="sweep", ylabel="rate")
-left.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
-right.plot(runs[0, :300, 2], ".", markersize=3)
-right.set(xlabel="sweep", ylabel="k")
-right.locator_params(integer=True)
-plt.show()
-
-# %% [markdown]
 # ## The answer
 #
 # We pool the chains. The posterior probability of each $k$ is estimated by the proportion of the draws that equal it.
@@ -247,8 +234,8 @@ page.show_answer(sample, change_pmf)
 # \cdot \frac{\Gamma(a + S_n - S_k)}{(b + n - k)^{a + S_n - S_k}}.
 # $$
 #
-# The posterior of a rate is then a mixture of its Gamma full conditionals, with these probabilities as the weights. For
-# example,
+# The figure compares these probabilities with the draws. The posterior of a rate is a mixture of its Gamma full
+# conditionals, with the same probabilities as the weights. For example,
 #
 # $$
 # \mathrm{E}[\lambda_1 \mid y] = \sum_{k=1}^{n-1} P(k \mid y)\, \frac{a + S_k}{b + k}.
@@ -262,14 +249,16 @@ def log_marginal(y: NDArray, prior: list) -> NDArray:
     """The log of the product above, for k = 1, ..., n - 1."""
     a, b = prior
     k, S = np.arange(1, len(y)), y.cumsum()[:-1]
-    A, B = a + np.array([S, y.sum() - S]), b + np.array([k, len(y) - k])
+    A = a + np.array([S, y.sum() - S])  # a row for each side of the change
+    B = b + np.array([k, len(y) - k])
     return (gammaln(A) - A * np.log(B)).sum(axis=0)
 
 
 exact_pmf = normalise(log_marginal(y, prior))
 a, b = prior
 exact_rate1 = exact_pmf @ ((a + y.cumsum()[:-1]) / (b + np.arange(1, n)))
-print(f"Exact means: λ1 has {exact_rate1:.4g}, and k {exact_pmf @ np.arange(1, n):.4g}")
+exact_k = exact_pmf @ np.arange(1, n)
+print(f"The exact means are {exact_rate1:.4g} for λ1, and {exact_k:.4g} for k")
 
 # %% tags=["lesson", "display"] alt="The posterior of the change point: the proportions of the draws, and the exact probabilities."
 shown = np.flatnonzero(np.maximum(exact_pmf, change_pmf) > exact_pmf.max() / 1000)
@@ -303,7 +292,7 @@ fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3), layout="constrained")
 left.plot(np.arange(1, 60), two_modes, "k.-", linewidth=0.8)
 left.set(xlabel="k", ylabel="probability", title="The exact posterior")
 for k, chain in stuck.items():
-    right.plot(chain, linewidth=0.8, label=f"starts at {k}")
+    right.plot([k, *chain], linewidth=0.8, label=f"starts at {k}")
 right.set(xlabel="sweep", ylabel="k", ylim=(1, 59), title="Two chains")
 right.legend(loc="upper right", ncols=2)
 plt.show()
@@ -313,9 +302,9 @@ plt.show()
 # $k = 40$ they are the other way round. To move between the modes, $k$ and both rates must change together. But the
 # Gibbs sampler changes $k$ only while the rates are fixed, and with those rates the other mode is almost impossible.
 #
-# The chain is still irreducible, so in theory it converges. In practice we would wait far too long. Each trace looks
-# healthy by itself. R-hat shows the problem only if the chains start near different modes. Our main chains all had one
-# start, and we could trust them because we had the exact posterior. Without it, try very different starts as well.
+# The jump is possible, so in theory the chain converges. In practice we would wait far too long. Each trace looks
+# healthy by itself. R-hat shows the problem only if the chains start near different modes. Our main chains all started
+# at the same $k$, and only the exact posterior let us trust them. Without it, try very different starts as well.
 #
 # ## Things to try
 #
@@ -381,8 +370,7 @@ plt.show()
 # <details><summary>Answer</summary>
 #
 # The draw of $k$ no longer depends on the rates, so all three unknowns move together. A sampler in which some unknowns
-# are integrated out is called **collapsed**. Here nothing is left of the chain: the draws are independent, and need no
-# burn-in.
+# are integrated out is called **collapsed**. Here no draw depends on the one before, so they need no burn-in.
 #
 # ```python
 # rng = np.random.default_rng(seed)

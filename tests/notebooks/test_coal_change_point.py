@@ -7,6 +7,7 @@ from scipy.special import softmax
 
 import compstat as cs
 from cells import answers, assert_opening, printed, tagged
+from compstat.runner.arguments import defaults
 from support import bundled, refusal, run, support_module, write_csv
 
 NAME = "coal_change_point"
@@ -37,7 +38,7 @@ def test_the_opening_answer():
 
 def test_the_lesson_prints_the_exact_means_and_the_interval():
     said, (_, mean, _) = "".join(map(printed, tagged(NAME, "lesson"))), exact(Y)
-    assert f"λ1 has {mean[0]:.4g}, and k {mean[2]:.4g}" in said
+    assert f"{mean[0]:.4g} for λ1, and {mean[2]:.4g} for k" in said
     assert "from 1886 to 1896" in said
 
 
@@ -119,6 +120,37 @@ def test_awkward_data_pass_the_exact_check(tmp_path, columns, warnings):
     done = run(NAME, data=write_csv(tmp_path, **columns), draws=1000)
     assert {check["status"] for check in done.record["checks"]} == {"passed"}
     assert done.warnings == warnings
+
+
+@pytest.mark.parametrize(
+    ("labels", "order", "years", "warning"),
+    [
+        ([1851, 1852, 1853], [0, 1, 2], [1851, 1852, 1853], ""),
+        ([1853, 1851, 1852], [1, 2, 0], [1851, 1852, 1853], "were sorted"),
+        ([1851, 1852, 1854], [0, 1, 2], [1851, 1852, 1854], "skips some time before row 4"),
+        ([1852, 1851, 1852], [0, 1, 2], [1, 2, 3], "repeats a value in row 2, 4"),
+        ([1851, "1852*", 1853], [0, 1, 2], [1, 2, 3], "2001-03-31, in row 3."),
+        ([1851, "", 1853], [0, 1, 2], [1, 2, 3], "2001-03-31, in row 3."),
+        (["1853/54", "1852/53", "1851/52"], [0, 1, 2], [1, 2, 3], "oldest first"),
+        (["2001-01-01", "2001-02-01", "2001-03-01"], [0, 1, 2], [1, 2, 3], ""),
+        (["2001-01-01 02:00", "2001-01-01 01:00", "2001-01-01"], [2, 1, 0], [1, 2, 3], "were sorted"),
+        (["2001-01", "2001-02", "2001-04"], [0, 1, 2], [1, 2, 3], "a count of 0"),
+        (["2011-12", "2012-13", "2013-14"], [0, 1, 2], [1, 2, 3], "oldest first"),
+    ],
+)
+def test_the_years_put_the_rows_in_order_and_show_what_is_missing(tmp_path, labels, order, years, warning):
+    given = defaults(NAME) | {"data": str(write_csv(tmp_path, year=labels, disasters=[0, 1, 2]))}
+    read = cs.page(NAME, given)
+    assert (read.y.tolist(), read.years.tolist()) == (order, years)
+    assert [warning in each["message"] for each in read.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.slow
+def test_dates_with_the_newest_first_give_the_homeworks_answer(tmp_path):
+    file = write_csv(tmp_path, day=[f"{year}-06-30" for year in COAL.year[::-1]], disasters=Y[::-1])
+    done = run(NAME, data=file, year="day")
+    np.testing.assert_array_equal(done["mean"], run(NAME)["mean"])
+    assert "1891-06-30" in done.text.replace("\\", "")
 
 
 @pytest.mark.slow

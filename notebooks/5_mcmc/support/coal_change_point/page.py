@@ -9,6 +9,8 @@ import compstat as cs
 from compstat import Array
 from compstat.chains import require_within_limits
 
+from .years import in_order_of_time
+
 NAMES = ["λ1", "λ2", "k"]
 # Beyond this, rounding changes the log weights by more than about 0.01.
 MOST_EVENTS = 1e12
@@ -27,7 +29,7 @@ def exact_moments(pmf: Array, y: Array, prior: list[float]) -> tuple[Array, Arra
 def doubts_about(name: str, counts: Array, prior: list[float]) -> cs.Doubts:
     """Do the counts on one side of the change contradict the prior, or else a constant Poisson rate?"""
     total, (values, seen) = counts.sum(), np.unique(counts, return_counts=True)
-    remedy = "Choose a prior whose mean, a / b, suits the size of these counts."
+    remedy = "Choose a prior whose mean, a / b, suits the size of these counts. This one may also have moved k."
     conflict = cs.prior_conflict(name, lambda rate: xlogy(total, rate) - len(counts) * rate, "gamma", prior, remedy)
     return conflict or cs.count_misfit(values, seen, [1], [counts.mean()], "The rate may have changed more than once.")
 
@@ -39,23 +41,20 @@ class Page(cs.Page):
         given = self.given
         cs.require(min(given.prior) > 0, "prior: a and b must be above 0. An improper prior may give no posterior")
         try:
-            self.table = self.read("coal.csv", may_be_missing=("year",), year="number", count="count")
+            self.table = self.read("coal.csv", may_be_missing=("year",), year="label", count="count")
         except cs.InputError:
             if given.year not in ("", "year"):  # only a column that the user asked for has to be there
                 raise
             self.table = self.read("coal.csv", count="count")
-        self.y, n = self.table["count"], self.table.rows
+        n = self.table.rows
         cs.require(n >= 2, "there is one row, and a change point needs at least two: one before it and one after")
+        self.table, self.years = in_order_of_time(self, self.table)
+        self.y = self.table["count"]
         too_many = f"the counts add up to over {MOST_EVENTS:g}, so rounding error would spoil the probabilities of k"
         cs.require(self.y.sum() <= MOST_EVENTS, too_many)
         require_within_limits(given.chains, 3 * given.chains * (given.warmup + given.draws), given.warmup)
         cs.require_feasible("chains × (warmup + draws)", given.chains * (given.warmup + given.draws), n)
 
-        self.years = self.table.columns.get("year", np.arange(1.0, n + 1))
-        if not np.all(np.diff(self.years) > 0):
-            order = "The rows were taken in the order of the file, and are numbered from 1."
-            self.warn("reading_assumed", f"A year is missing, repeated or out of order. {order}")
-            self.years = np.arange(1.0, n + 1)
         if self.warned("rows_dropped"):
             cs.say("The change point $k$ counts only the rows that were kept.")
         if not self.y.any():
@@ -73,6 +72,8 @@ class Page(cs.Page):
         self.record_labels(mean=NAMES, sd=NAMES, quantiles=NAMES)
         self.record_diagnostics(ess=ess, rhat=summary.rhat[:moving].max())
         summary.show(NAMES)
+        if "year" in self.table.columns and self.years[-1] == len(self.y):  # the page has numbered the rows
+            cs.say(cs.escape(f"The most probable k is the row {self.table['year'][pmf.argmax()]!r:.60}."))
         if moving == 2:
             cs.say("A chain kept one value of $k$ throughout, so the diagnostics of $k$ are undefined.")
 
