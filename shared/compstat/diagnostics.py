@@ -66,18 +66,20 @@ class Summary:
     @property
     def problems(self) -> list[tuple[str, str]]:
         """Warning codes and messages, for `Report.review`."""
+        causes, remedy = [], "Raise draws, or change the sampler's settings."
         if _frozen(self.draws).any():
-            cause = "At least one chain never moved, so there is no effective sample size."
-        elif not (np.all(self.rhat <= MAX_RHAT) and np.all(self.ess >= MIN_ESS)):
-            cause = (
-                f"R-hat reaches {fmt(self.rhat.max())} (it should be at most {MAX_RHAT}) and the effective sample "
-                f"size falls to {fmt(self.ess.min(), 3)} (it should be at least {MIN_ESS})."
-            )
-        elif self._remembers_its_start():
-            cause = "The chains had not converged when the warm-up ended, so raise warmup."
+            causes.append("At least one chain never moved, so there is no effective sample size.")
         else:
-            return []
-        return [("poor_mixing", f"{cause} Do not trust these draws: run longer, or change the sampler's settings.")]
+            if not np.all(self.rhat <= MAX_RHAT):
+                causes.append(f"R-hat reaches {fmt(self.rhat.max())} (it should be at most {MAX_RHAT}).")
+            if not (ess := self.ess.min(initial=np.inf)) >= MIN_ESS:
+                causes.append(f"The effective sample size falls to {fmt(ess, 3)} (it should be at least {MIN_ESS}).")
+                if ess > 0:  # twice what would just do, since a short chain's ESS is rough
+                    times = np.ceil(2 * MIN_ESS / ess)
+                    remedy = f"Try {times:.0f} times as many draws, or change the sampler's settings."
+            if not causes and self._remembers_its_start():
+                causes, remedy = ["The chains had not converged when the warm-up ended."], "Raise warmup."
+        return [("poor_mixing", " ".join([*causes, "Do not trust these draws.", remedy]))] if causes else []
 
     def _remembers_its_start(self) -> bool:
         """R-hat looks at whole chains, and can miss a few early draws. Are the first ones too often or too far out?"""

@@ -105,12 +105,13 @@ def test_the_rule_for_a_posterior_is_that_no_line_separates_the_responses():
 @pytest.mark.parametrize(
     ("temperature", "damaged", "cause"),
     [
-        ([1, 2, 3, 4], [1, 1, 0, 0], "are separated"),
+        ([1, 2, 3, 4], [1, 1, 0, 0], "response is 1 the covariate is at most 2"),
         ([1, 2, 2, 3], [0, 0, 1, 1], "are separated"),
         ([1, 2, 3], [1, 1, 1], "every response is 1"),
         ([0.1, 0.1, 0.1], [0, 1, 1], "constant"),
         ([1, 2, 3, 1e9], [0, 1, 0, 1], "almost separated"),
         ([1, 2, 3], ["bad", "good", "bad"], "event_value"),
+        ([1, 2, 3], [0, 2, 5], "a row for each of its members"),
     ],
 )
 def test_data_with_no_posterior_are_refused(tmp_path, temperature, damaged, cause):

@@ -140,6 +140,8 @@ def read_events(column: Column, event_value: str) -> tuple[Array, str]:
     for index, code in enumerate(codes):
         if code not in meaning and code not in MISSING:
             advice = f"The column holds {listed}: set `event_value` to the code for an event"
+            if len(present) > 2 and all(map(str.isdecimal, present)):
+                advice += ". If these count the events in a group, give a row for each of its members instead"
             raise column.refuse(index, f"is not 0/1, true/false or yes/no. {advice}")
     return np.array([meaning.get(code, np.nan) for code in codes]), note
 

@@ -16,12 +16,14 @@ def require_a_posterior(x: Array, y: Array) -> None:
     none = "so with a flat prior there is no posterior"
     cs.require(np.ptp(y) > 0, f"every response is {y[0]:.0f}, {none}: it needs both ones and zeros")
     cs.require(np.ptp(x) > 0, f"the covariate is constant and says nothing about the slope, {none}")
-    lower, upper = sorted([x[y == 0], x[y == 1]], key=lambda group: (group.min(), group.max()))
+    side = min(0, 1, key=lambda value: (x[y == value].min(), x[y == value].max()))
+    lower, upper = x[y == side], x[y != side]
     overlap = min(lower.max() - upper.min(), upper.max() - lower.min())
     cs.require(
         overlap > 0,
-        f"the responses are separated: the covariate is at most {lower.max():.15g} for one response, and at least "
-        f"{upper.min():.15g} for the other. A steeper curve always fits better, {none}",
+        f"the responses are separated: wherever the response is {side} the covariate is at most {lower.max():.15g}, "
+        f"and wherever it is {1 - side} the covariate is at least {upper.min():.15g}. A steeper curve always fits "
+        f"better, {none}",
     )
     cs.require(
         overlap > LEAST_OVERLAP * x.std(),
@@ -64,3 +66,5 @@ class Page(cs.Page):
         self.record(mean_exact=mean, sd_exact=sd)
         for name, summary in self.summaries.items():
             self.check_sampler(name, summary, mean, sd, names=NAMES)
+        if self.warned("poor_mixing"):
+            cs.say("The exact means and sds need no chain. They are the results `mean_exact` and `sd_exact`.")
