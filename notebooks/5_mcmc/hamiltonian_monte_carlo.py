@@ -20,7 +20,7 @@
 # %% [markdown]
 # # Pump failures: Hamiltonian Monte Carlo
 #
-# **The question.** Unit $i$ of $n$ failed $d_i$ times in a time $t_i$. The model is that of
+# **The question.** Unit $i$ of $n$ failed $d_i$ times in a time $t_i$, at the rate $\lambda_i$. The model is that of
 # [pump_gibbs](pump_gibbs.ipynb), with Gamma distributions written (shape, rate):
 #
 # $$
@@ -38,15 +38,15 @@
 # from 0.07 to 1.8. A step size near 0.6 accepts 90% of the proposals. A step size of 2 accepts almost none, because the
 # simulated paths diverge.
 #
-# For the same work, HMC gives about ten times as many effective draws of $\beta$ as a random walk. The Gibbs sampler is
-# better still, but most models have no full conditionals that are easy to draw from.
+# For the same work, HMC gives six or seven times as many effective draws of $\beta$ as a random walk. The Gibbs
+# sampler is better still, but most models have no full conditionals that are easy to draw from.
 
 # %% [markdown]
 # **The method.** Treat the parameters as the position of a particle, and give it a random momentum. Simulate its
 # motion, using the gradient of the log posterior. Use the end of the path as a Metropolis proposal. It is far from the
 # start, and yet it is usually accepted.
 #
-# **Source.** Not a homework problem. Read [linkage_metropolis](linkage_metropolis.ipynb) first.
+# **Source.** The method is that of Duane and others (1987). Read [linkage_metropolis](linkage_metropolis.ipynb) first.
 #
 # ## Parameters
 
@@ -213,7 +213,7 @@ def leapfrog(
 # $$
 #
 # Each iteration first draws a new $p$, which is a Gibbs step. The Metropolis step follows. Both leave the joint
-# distribution unchanged. The code need not change the sign of $p$, because $H$ depends only on its square.
+# distribution unchanged. The code need not change the sign of $p$: $H$ uses only its square, and then $p$ is replaced.
 
 
 # %% tags=["lesson"]
@@ -234,12 +234,11 @@ def hmc_step(
 #
 # ### The start, and a check of the gradient
 #
-# Each chain starts at a random point near the mode. For a given $\beta$, $\ell$ is largest at the rates
-# $(\alpha + d_i)/(\beta + t_i)$. So we need only search for the $\beta$ at which $\partial\ell/\partial\log\beta = 0$.
+# Each chain starts at a random point near the mode, but not at it. For a given $\beta$, $\ell$ is largest
+# at the rates $(\alpha + d_i)/(\beta + t_i)$. SciPy's `brentq` then solves $\partial\ell/\partial\log\beta = 0$.
 #
-# Before sampling, check the gradient at such a point. A wrong gradient does not bias HMC, because the Metropolis rule
-# uses the true energy. It only makes the chain slow, so it is easy to miss. We compare it with the central differences
-# $\{\ell(x + h) - \ell(x - h)\}/(2h)$, moving one coordinate at a time, and print the last few entries.
+# A wrong gradient does not bias HMC, because the Metropolis rule uses the true energy. It only makes the chain slow, so
+# it is easy to miss. So at a start we compare it with $\{\ell(x + h) - \ell(x - h)\}/(2h)$, one coordinate at a time.
 
 
 # %% tags=["lesson"]
@@ -257,8 +256,7 @@ model = (d, t, alpha, gamma, delta)
 x, h = start(np.random.default_rng(seed), model), 0.01 / np.sqrt(1 + masses(model))
 rises = [log_posterior(x + e, model) - log_posterior(x - e, model) for e in np.diag(h)]
 by_formula, by_differences = gradient(x, model), np.array(rises) / (2 * h)
-print("By the formula:", *(f"{value:9.4g}" for value in by_formula[-5:]))
-print("By differences:", *(f"{value:9.4g}" for value in by_differences[-5:]))
+print(f"For β: {by_formula[-1]:.4g} by formula, {by_differences[-1]:.4g} by difference")
 
 # %%
 page.check_gradient(x, by_formula, by_differences)
@@ -266,13 +264,13 @@ page.check_gradient(x, by_formula, by_differences)
 # %% [markdown]
 # ### Tuning and sampling
 #
-# A path of one fixed length might always return to near its start. So each iteration takes a random number of steps,
-# from 1 to a limit, `most`.
+# The warm-up tunes $\varepsilon$. If its iteration $k$ has the acceptance probability $a$, we add
+# $(a - \text{target})/\sqrt k$ to $\log\varepsilon$. So the step shrinks when too few proposals are accepted.
 #
-# The warm-up raises $\varepsilon$ when the acceptance probability is above a target, and lowers it otherwise. It also
-# measures the posterior's `width`, the largest standard deviation of any $x_j \sqrt{m_j}$. That is about the time in
-# which the particle moves one standard deviation, so we let the longest path take 2.5 times as long. After the warm-up
-# these settings stay fixed, as the proof requires.
+# It also sets the number of steps. The speed $p_j/m_j$ is about $1/\sqrt{m_j}$, so $x_j$ needs a time of about
+# $\text{sd}(x_j)\sqrt{m_j}$ to move one standard deviation. The longest of these times is `slowest`, and `most` steps
+# last 2.5 times as long. A path of one fixed length might always return to its start, so each iteration takes a random
+# number of steps, from 1 to `most`. After the warm-up these settings stay fixed, as the proof requires.
 
 
 # %% tags=["lesson"]
@@ -280,14 +278,15 @@ def warm_up(
     rng: Generator, model: tuple, target: float, length: int
 ) -> tuple[NDArray, float, int]:
     """A position, the step size, and the largest number of steps."""
-    step, most, width, seen = 0.5, 5, 1.0, [start(rng, model)]
+    step, most, slowest, seen = 0.5, 5, 1.0, [start(rng, model)]
     for k in range(1, length + 1):
         x, error = hmc_step(rng, seen[-1], model, step, rng.integers(1, most + 1))
         seen.append(x)
-        step *= np.exp((np.exp(-max(error, 0)) - target) / np.sqrt(k))
+        a = np.exp(-max(error, 0))
+        step *= np.exp((a - target) / np.sqrt(k))
         if k in (length // 4, length // 2):
-            width = max(1, *np.std(seen, axis=0) * np.sqrt(masses(model)))
-        most = min(int(2.5 * width / step) + 1, 100)
+            slowest = max(1, *np.std(seen, axis=0) * np.sqrt(masses(model)))
+        most = min(int(2.5 * slowest / step) + 1, 100)
     return seen[-1], step, most
 
 
@@ -307,19 +306,18 @@ tuned = [warm_up(rng, model, target_acceptance, warmup) for _ in range(chains)]
 runs = [hmc(rng, x, model, step, most, draws) for x, step, most in tuned]
 positions, errors = (np.array(part) for part in zip(*runs, strict=True))
 print("Step sizes:", *(f"{step:.2f}" for _, step, _ in tuned[:10]))
-print("Largest numbers of steps:", *(most for _, _, most in tuned[:10]))
 print(f"Acceptance rate: {np.exp(-np.maximum(errors, 0)).mean():.2f}")
 
 # %% [markdown]
 # ### When HMC fails: divergences
 #
 # Over a path of a given length, the error in energy is proportional to $\varepsilon^2$, if $\varepsilon$ is small. But
-# there is a limit. For a normal target with standard deviation $\sigma$ and mass 1, the leapfrog method is stable only
-# if $\varepsilon < 2\sigma$. With a larger step, each step overshoots by more than the last, and the energy grows
-# exponentially. This is a **divergence**. We count one when $\Delta H$ exceeds 1,000.
+# for a normal target with standard deviation $\sigma$, the method is stable only if $\varepsilon < 2\sigma\sqrt m$. Our
+# masses make $\sigma\sqrt m$ about 1, and less in the narrowest direction. With a larger step, each step overshoots by
+# more than the last. This is a **divergence**: the energy grows exponentially. We count one if $\Delta H > 1000$.
 #
-# The paths in the figure have the same start and the same momentum. On the left, one path crosses the posterior, whose
-# draws are grey. On the right, the error rises and falls if the step is small, but keeps growing if it is too large.
+# On the left, one path crosses the posterior, whose draws are grey. The paths on the right have the same start and
+# momentum. Their error rises and falls if the step is small, but keeps growing if it is too large.
 
 # %% tags=["lesson", "display"] alt="Left: one leapfrog path crosses the cloud of posterior draws. Right: the error in energy stays small for two step sizes, and grows very fast for a third."
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
@@ -328,7 +326,6 @@ p = np.random.default_rng(seed).normal(0, np.sqrt(masses(model)))
 path = np.array([leapfrog(x, p, model, 0.2, steps)[0] for steps in range(21)])
 left.plot(positions[0, :1000, unit], positions[0, :1000, -1], ".", color="0.8", ms=3)
 left.plot(path[:, unit], path[:, -1], "o-", ms=3)
-left.annotate("start", (x[unit], x[-1]), (5, 5), textcoords="offset points")
 left.set(xlabel=f"log λ{unit + 1}", ylabel="log β", title="20 steps of size 0.2")
 for step in (0.2, 0.6, 2.0):
     steps = np.arange(1, int(12 / step) + 1)
@@ -336,13 +333,12 @@ for step in (0.2, 0.6, 2.0):
         ends = [energy(*leapfrog(x, p, model, step, k), model) for k in steps]
     change = np.abs(np.array(ends) - energy(x, p, model))
     right.semilogy(step * steps, np.fmin(change, 1e9), ".-", label=f"ε = {step}")
-right.set(xlabel="time s", ylabel="|ΔH|", ylim=(1e-5, 1e4), title="The error in energy")
+right.set(xlabel="time", ylabel="|ΔH|", ylim=(1e-6, 1e4), title="The error in energy")
 right.legend(loc="lower right", ncols=3)
 plt.show()
 
 # %% [markdown]
-# For each step size, the table tries a path of five steps from each of 500 posterior draws. It gives the proportions
-# of those paths that are accepted, and that diverge.
+# The table tries a path of five steps from each of 500 posterior draws. Rejections come before divergences.
 
 # %% tags=["lesson"]
 print("step size  accepted  divergent")
@@ -370,39 +366,26 @@ print(f"β has mean {mean[-1]:.2g} and standard deviation {sd[-1]:.2g}")
 print(f"The means of the rates range from {min(mean[:-1]):.2g} to {max(mean[:-1]):.2g}")
 print(f"Divergences after the warm-up: {np.sum(errors > 1000)}")
 
+# %% [markdown] tags=["page"]
+# [The MCMC primer](mcmc_primer.ipynb) explains the Monte Carlo standard error (MCSE), the effective sample size (ESS)
+# and R-hat. The ESS can exceed the number of draws, if a path tends to end on the other side of the mode.
+
 # %%
 page.show_answer(sample, errors, tuned)
 
 # %% [markdown]
 # ### The same work by other samplers
 #
-# One leapfrog step needs one new gradient. That costs about as much as one step of a random walk, or one Gibbs sweep.
-# So we count each of these as one unit of work. To be fair to the random walk, we scale its steps by the same masses,
-# and by the usual factor $2.4/\sqrt{n + 1}$ for $n + 1$ parameters.
+# A random walk often turns back, so in $k$ steps it travels a distance proportional to $\sqrt k$. The momentum keeps
+# HMC moving in one direction. With $n$ similar coordinates, one effective draw costs a number of steps that grows as
+# $n^{1/4}$ for HMC, but as $n$ for the walk (Neal, 2011).
 
-
-# %% tags=["lesson"]
-def random_walk(rng: Generator, x: NDArray, model: tuple, length: int) -> NDArray:
-    """The draws of β from a Metropolis chain that moves all the coordinates at once."""
-    scale = 2.4 / np.sqrt(len(x) * masses(model))
-    current, betas = log_posterior(x, model), np.empty(length)
-    for k in range(length):
-        candidate = x + scale * rng.normal(size=len(x))
-        proposed = log_posterior(candidate, model)
-        if np.log(rng.uniform()) < proposed - current:
-            x, current = candidate, proposed
-        betas[k] = np.exp(x[-1])
-    return betas
-
-
-walk = random_walk(rng, positions[0, -1], model, 30_000)
+# %% [markdown] tags=["page"]
+# The table counts one gradient, one value of $\ell$, or one Gibbs sweep as a unit of work. So an iteration of our HMC
+# costs its number of steps plus 3. The random walk's steps are normal, with the usual sds $2.4/\sqrt{(n + 1) m_j}$.
 
 # %%
-page.compare_samplers(walk)
-
-# %% [markdown]
-# A random walk often turns back, so in $k$ steps it travels a distance proportional to $\sqrt k$. The momentum keeps
-# HMC moving in one direction. Its advantage grows with the number of parameters, as exercise 3 shows.
+page.compare_samplers(log_posterior, masses(model))
 
 # %% [markdown] tags=["page"]
 # ## Check
@@ -418,24 +401,20 @@ page.check_against_exact()
 #
 # The answers are for the bundled data and the default parameters. Another seed changes the simulated numbers.
 #
-# **1.** Check that the leapfrog method is reversible. Then halve the step size and double the number of steps. What
-# happens to the error in energy?
+# **1.** Halve the step size, and double the number of steps. What happens to the error in energy?
 #
 # <details><summary>Answer</summary>
 #
-# The path returns to its start. The error is proportional to $\varepsilon^2$, so it is divided by 4.
+# It is proportional to $\varepsilon^2$, so it is divided by 4.
 #
 # ```python
 # x, p = positions[0, -1], np.sqrt(masses(model))
-# end, momentum = leapfrog(x, p, model, 0.3, 10)
-# print("back at the start:", np.allclose(leapfrog(end, -momentum, model, 0.3, 10)[0], x))
 # ends = [energy(*leapfrog(x, p, model, 2 / k, k), model) for k in (50, 100)]
 # coarse, fine = np.array(ends) - energy(x, p, model)
 # print(f"the error is divided by {coarse / fine:.1f}")
 # ```
 #
 # ```text
-# back at the start: True
 # the error is divided by 4.0
 # ```
 #
@@ -459,28 +438,6 @@ page.check_against_exact()
 # ```text
 # acceptance 0.96, divergences 0
 # the mean of λ7 is 0.5, and not 0.8
-# ```
-#
-# </details>
-#
-# **3.** Repeat the ten pumps 16 times. By how much must the step size shrink? Compare the random walk.
-#
-# <details><summary>Answer</summary>
-#
-# With $n$ similar coordinates, the step of HMC shrinks as $n^{-1/4}$ (Neal, 2011), so it is about halved. The work for
-# a path of the same length doubles. The random walk's step shrinks as $n^{-1/2}$, so it is divided by 4. To travel the
-# same distance, the walk then needs 16 times the work.
-#
-# ```python
-# rng = np.random.default_rng(seed)
-# for copies in (1, 16):
-#     larger = (np.tile(d, copies), np.tile(t, copies), alpha, gamma, delta)
-#     print(f"{10 * copies} pumps: step size {warm_up(rng, larger, 0.9, 2000)[1]:.1f}")
-# ```
-#
-# ```text
-# 10 pumps: step size 0.6
-# 160 pumps: step size 0.3
 # ```
 #
 # </details>

@@ -21,9 +21,9 @@
 # # Genetic linkage: rejection sampling and importance sampling
 #
 # **The question.** Offspring fall into four classes with probabilities $(2+\theta)/4$, $(1-\theta)/4$, $(1-\theta)/4$
-# and $\theta/4$. The prior of $\theta$ is uniform on $(0, 1)$. Use independent random draws to find the posterior mean
-# and standard deviation, and the evidence, which is the marginal probability of the data. Compare the results with the
-# normal and Laplace approximations. When is the standard error of such a simulation wrong?
+# and $\theta/4$, where $\theta$ measures how closely two genes are linked. Its prior is uniform on $(0, 1)$. Use
+# independent draws to find the posterior mean and standard deviation, and the evidence, which is the marginal
+# probability of the data. Compare the normal and Laplace approximations. When is a simulation's standard error wrong?
 
 # %% [markdown] tags=["homework"]
 # **The answer.** For the default counts, the posterior has mean 0.623 and standard deviation 0.051. The log of the
@@ -88,8 +88,7 @@ def log_f(theta: NDArray, powers: tuple[float, ...]) -> NDArray:
 y1, y2, y3, y4 = counts
 powers, n = (y1, y4, y2 + y3), sum(counts)
 log_C = gammaln(n + 1) - sum(gammaln(y + 1) for y in counts) - n * np.log(4)
-print("The counts are", *counts)
-print("The powers of 2 + θ, θ and 1 - θ are", powers)
+print(f"The counts are {counts}, so the powers y1, A and B are {powers}")
 
 # %% [markdown]
 # ## Derivation
@@ -132,7 +131,7 @@ def rejection_sample(
 # %% [markdown]
 # ### The normal and Laplace approximations
 #
-# A good proposal is close to the posterior, so we first approximate the posterior. A normal distribution has no limits,
+# A good proposal is close to the posterior, so we first approximate the posterior. A normal distribution has no bounds,
 # but $\theta$ lies in $(0, 1)$. So we change to the logit, $u = \log\{\theta/(1-\theta)\}$, whose inverse is SciPy's
 # `expit`. The density of $u$ has an extra factor, the **Jacobian** $d\theta/du = \theta(1-\theta)$. It is $g(u)/Z$,
 # where
@@ -142,7 +141,8 @@ def rejection_sample(
 # $$
 #
 # This is $f$ with two powers raised by 1, so the same formula gives its maximum. Call that point $\tilde\theta$, and
-# its logit $\tilde u$. The first derivative is zero there, so a Taylor expansion gives
+# its logit $\tilde u$. The first derivative of $\log g$ is zero there. So its second derivative in $u$ is that in
+# $\theta$, times $(d\theta/du)^2$. A Taylor expansion gives
 #
 # $$
 # \begin{aligned}
@@ -187,7 +187,7 @@ print(f"Laplace: mean of θ {laplace_mean:.5g}, log evidence {laplace_evidence:.
 # %% [markdown]
 # ### Importance sampling
 #
-# These approximations do not tell us their own error. Importance sampling corrects them, and has a standard error. Draw
+# These approximations do not tell us their own error. Importance sampling does, and more draws make it smaller. Draw
 # $u_1, \dots, u_J$ from a proposal $q$ that is positive wherever $g$ is. Give each draw the **importance weight**
 # $w_j = g(u_j)/q(u_j)$. For any function $h$, the mean of $wh$ under $q$ is
 #
@@ -196,8 +196,8 @@ print(f"Laplace: mean of θ {laplace_mean:.5g}, log evidence {laplace_evidence:.
 # $$
 #
 # Take $h = 1$: the average weight is an unbiased estimate of $Z$. Dividing by that average gives the *self-normalised*
-# estimate $\hat h$ of the posterior mean of $h$. It is a ratio of two averages, so the delta method gives its standard
-# error (SE):
+# estimate $\hat h$ of the posterior mean of $h$. Its error is about the average of the independent terms
+# $w_j (h(u_j) - \mathrm{E}[h \mid y])/Z$, which have mean 0. Their squares give its standard error (SE):
 #
 # $$
 # \begin{aligned}
@@ -231,8 +231,8 @@ def effective_size(log_w: NDArray) -> float:
 # For a histogram or a quantile, draws without weights are easier to use. Draw from the weighted values with
 # replacement, choosing the value $j$ with probability $W_j$. The probability of choosing a value in a set $S$ is the
 # sum of the $W_j$ in $S$. That is the importance sampling estimate of $P(S \mid y)$, so it converges to the right
-# probability as $J$ grows. This is **sampling importance resampling** (SIR). Take far fewer than $J$ values, so that
-# few are repeated.
+# probability as $J$ grows. This is **sampling importance resampling** (SIR; Smith and Gelfand, 1992). Take far fewer
+# than $J$ values, so that few are repeated.
 
 
 # %% tags=["lesson"]
@@ -246,7 +246,7 @@ def resample(rng: Generator, values: NDArray, log_w: NDArray, size: int) -> NDAr
 # A weight is large where $q$ is small compared with $g$. So the proposal's tails should be at least as heavy as the
 # posterior's. Here the tails of $g$ fall exponentially in $u$. A normal density falls faster than that, but a $t$
 # density falls more slowly. So we use a $t$ distribution with 4 degrees of freedom, centre $\tilde u$ and scale $s$.
-# Its weights are bounded.
+# Its weights are bounded (Geweke, 1989).
 
 
 # %% tags=["lesson"]
@@ -267,9 +267,8 @@ print(f"Rejection: {accepted.sum():,} of {draws:,} accepted, or {accepted.mean()
 print(f"Importance sampling: the ESS is {ess:,.0f}, or {ess / draws:.0%} of the draws")
 
 # %% [markdown]
-# On the left, the acceptance rate is the area under the curve, as a proportion of the area under the envelope. More
-# data make the curve narrower, so fewer candidates are accepted. On the right, the proposal has too many draws in the
-# tails. They get small weights, and resampling seldom chooses them.
+# On the left, the acceptance rate is the area under the curve, divided by that under the envelope. More data make the
+# curve narrower. On the right, the proposal has too many draws in the tails, and resampling seldom chooses them.
 
 # %% tags=["lesson", "display"] alt="Left: the posterior under a flat envelope, with accepted and rejected candidates. Right: histograms of the t proposal's draws and of the resampled draws, with the normal approximation."
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
@@ -287,7 +286,7 @@ bins = np.linspace(expit(u[0]), expit(u[-1]), 50)
 right.hist(resampled, bins, density=True, alpha=0.5, label="resampled")
 right.hist(theta, bins, density=True, histtype="step", lw=1.5, label="t proposal")
 normal = stats.norm.pdf(u, centre, s) / (expit(u) * expit(-u))  # as a density of θ
-right.plot(expit(u), normal, "k", linewidth=1, label="normal\napproximation")
+right.plot(expit(u), normal, "k:", label="normal\napproximation")
 right.set(xlabel="θ", ylabel="density", title="Importance sampling and resampling")
 right.legend()
 plt.show()
@@ -311,30 +310,29 @@ print(f"Its 95% credible interval is ({low:#.3g}, {high:#.3g})")
 print(f"The log evidence is {log_evidence:.3f}, and Z / M is {acceptance:.3g}")
 
 # %%
-page.record_moments(mean, mean_se, variance, variance_se, ess)
+page.record_moments(mean, mean_se, variance, variance_se, ess)  # in the results file
 page.record_integrals(log_evidence, acceptance)
 page.record_quantiles(resampled)
 
 # %% [markdown]
 # ## Check
 #
-# With only one parameter, we can also integrate on a fine grid, with no simulation.
+# With only one parameter, we can also integrate on a fine grid, with no simulation. The mean under the normal
+# approximation comes from the same grid.
 
 # %% tags=["lesson"]
 grid, spacing = np.linspace(centre - 40 * s, centre + 40 * s, 4001, retstep=True)
 exact_mean = softmax(log_g(grid, powers)) @ expit(grid)
 exact_evidence = log_C + logsumexp(log_g(grid, powers)) + np.log(spacing)
+normal_mean = softmax(stats.norm.logpdf(grid, centre, s)) @ expit(grid)
 print("                            mean  log evidence")
 print(f"exact               {exact_mean:12.5g} {exact_evidence:13.4f}")
 print(f"importance sampling {mean:12.5g} {log_evidence:13.4f}")
 print(f"Laplace             {laplace_mean:12.5g} {laplace_evidence:13.4f}")
-
-# %% [markdown] tags=["page"]
-# The grid uses the same function $g$ as the sampler, so it would not show a mistake in $g$. The checks below integrate
-# the multinomial probability of the counts instead.
+print(f"normal              {normal_mean:12.5g}")
 
 # %%
-page.check_against_exact(exact_mean, exact_evidence)
+page.check_against_exact(exact_mean, exact_evidence)  # by an integral that avoids g
 page.check_rejection(candidates, accepted)
 page.check_resampling(resampled)
 
@@ -376,9 +374,6 @@ for name, proposal in proposals.items():
 # out that they do no harm. With fewer data they begin to appear, as exercise 1 shows.
 
 # %% [markdown]
-# Both methods also fail when there are many parameters, as exercise 3 shows. That is the reason for Markov chain Monte
-# Carlo, which begins in [the MCMC primer](mcmc_primer.ipynb).
-#
 # ## Things to try
 #
 # The answers are for the default parameters. Another seed changes the simulated numbers.
@@ -392,7 +387,7 @@ for name, proposal in proposals.items():
 # that are too light. It varies greatly between runs, so we take the median of 21.
 #
 # ```python
-# rng, few = np.random.default_rng(seed), (14, 5, 1)
+# rng, few = np.random.default_rng(seed), (14, 5, 1)  # the powers y1, A and B
 # fit = normal_approximation(few)
 # for name, proposal in {"t": stats.t(4, *fit), "normal": stats.norm(*fit)}.items():
 #     for J in (1000, 100_000):
@@ -410,47 +405,21 @@ for name, proposal in proposals.items():
 #
 # </details>
 #
-# **2.** Without new draws, find the posterior mean under a Beta(10, 10) prior. Can you do the same for a Beta(100, 900)
-# prior?
-#
-# <details><summary>Answer</summary>
-#
-# Multiply each weight by the new prior density. This works well for the first prior. The second moves the posterior to
-# where the proposal has very few draws. The ESS warns us of that.
-#
-# ```python
-# for a, b in [(10, 10), (100, 900)]:
-#     new = log_w + stats.beta.logpdf(theta, a, b)
-#     exact = softmax(log_g(grid, (y1, y4 + a - 1, y2 + y3 + b - 1))) @ expit(grid)
-#     found = f"{weighted_mean(theta, new)[0]:.3f}, ESS {effective_size(new):,.0f}"
-#     print(f"Beta({a}, {b}): exact {exact:.3f}, estimate {found}")
-# ```
-#
-# ```text
-# Beta(10, 10): exact 0.602, estimate 0.602, ESS 163,698
-# Beta(100, 900): exact 0.131, estimate 0.130, ESS 13
-# ```
-#
-# </details>
-#
-# **3.** Suppose that there are $k$ independent parameters, each with this posterior and this proposal. How do the
+# **2.** Suppose that there are $k$ independent parameters, each with this posterior and this proposal. How do the
 # acceptance rate and the ESS depend on $k$?
 #
 # <details><summary>Answer</summary>
 #
 # The acceptance rate is $(Z/M)^k$. In a long run, $\text{ESS}/J$ tends to $\mathrm{E}[w]^2/\mathrm{E}[w^2]$. The weight
 # is a product of $k$ independent weights, so this ratio is also raised to the power $k$. Both fall exponentially, even
-# with a proposal that is good for each parameter.
+# with a good proposal. That is why we need [Markov chain Monte Carlo](mcmc_primer.ipynb).
 #
 # ```python
-# for k in (1, 5, 100):
-#     print(f"k is {k}: acceptance {acceptance**k:.0e}, ESS / J {(ess / draws) ** k:.1g}")
+# print(f"for k = 100, they are {acceptance**100:.0e} and {(ess / draws) ** 100:.1g}")
 # ```
 #
 # ```text
-# k is 1: acceptance 1e-01, ESS / J 0.9
-# k is 5: acceptance 3e-05, ESS / J 0.8
-# k is 100: acceptance 6e-90, ESS / J 0.004
+# for k = 100, they are 6e-90 and 0.004
 # ```
 #
 # </details>

@@ -36,7 +36,7 @@
 # damage is more likely in the cold.
 #
 # At 31 °F the risk has posterior mean 0.99. But this is an extrapolation: the coldest launch in the data was at 53 °F.
-# The two samplers are about equally efficient here. When one response is rare, data augmentation is much slower.
+# The two samplers are about equally efficient here. When ones or zeros are rare, data augmentation is much slower.
 
 # %% [markdown]
 # **The method.** Treat each response as the sign of a normal variable that we did not see. Given those variables, the
@@ -76,9 +76,9 @@ x, y = page.x, page.y
 # very cold morning, and the usual question is the risk at 31 °F.
 
 # %% [markdown]
-# We standardise the covariate to $u = (x - \bar x)/\text{sd}(x)$, so that its units cannot cause rounding problems.
-# Then $\beta_0 + \beta_1 x = \theta_0 + \theta_1 u$, and a flat prior on $\beta$ is a flat prior on $\theta$. The
-# design matrix $X$ has the rows $(1, u_i)$. Write $\eta = X\theta$ for the *linear predictor*.
+# We standardise the covariate to $\tilde x = (x - \bar x)/\text{sd}(x)$, so that its units cannot cause rounding
+# problems. Then $\beta_0 + \beta_1 x = \theta_0 + \theta_1 \tilde x$, and a flat prior on $\beta$ is a flat prior on
+# $\theta$. The design matrix $X$ has the rows $(1, \tilde x_i)$. Write $\eta = X\theta$ for the *linear predictor*.
 
 # %% tags=["lesson"]
 import matplotlib.pyplot as plt
@@ -140,8 +140,8 @@ def log_posterior(theta: NDArray, X: NDArray, y: NDArray) -> float:
 # As in [linkage_augmentation](linkage_augmentation.ipynb), we need its two conditional distributions.
 #
 # **The I-step** (imputation). Given $\theta$, each $Z_i$ is $\mathrm{N}(\eta_i, 1)$, truncated to the side of 0 that
-# $y_i$ shows. Write $Z_i = \eta_i - s_i W_i$. Then $W_i$ is a standard normal truncated to $W_i < s_i\eta_i$, with
-# distribution function $\Phi(w)/\Phi(s_i\eta_i)$. Set that equal to a uniform $U_i$, and solve for $w$:
+# $y_i$ shows. Write $Z_i = \eta_i - s_i E_i$. Then $E_i$ is a standard normal truncated to $E_i < s_i\eta_i$, with
+# distribution function $\Phi(e)/\Phi(s_i\eta_i)$. Set that equal to a uniform $U_i$, and solve for $e$:
 #
 # $$
 # Z_i = \eta_i - s_i\, \Phi^{-1}\big(U_i\, \Phi(s_i\eta_i)\big).
@@ -157,7 +157,7 @@ def log_posterior(theta: NDArray, X: NDArray, y: NDArray) -> float:
 # \theta \mid z \sim \mathrm{N}(m, V).
 # $$
 #
-# To draw this, multiply standard normals by a matrix $L$ with $LL^\top = V$, the *Cholesky factor*, and add $m$.
+# To draw this, multiply standard normals by the *Cholesky factor*, a matrix $R$ with $RR^\top = V$, and add $m$.
 
 
 # %% tags=["lesson"]
@@ -177,24 +177,19 @@ def p_step(rng: Generator, z: NDArray, X: NDArray) -> NDArray:
 # %% [markdown]
 # ### How fast will it mix?
 #
-# If we saw $z$, the information about $\theta$ would be $I_\text{com} = X^\top X$. We see only the signs. Let
-# $h_i = \phi(s_i\eta_i)/\Phi(s_i\eta_i)$. The gradient of $\log\pi$ is $\sum_i s_i h_i X_i$, where $X_i$ is row $i$.
-# Minus its second derivative is the observed information:
+# The *information* is minus the second derivative of a log density. With the complete data $z$, it is
+# $I_\text{com} = X^\top X$. But we observe only the signs. Let $h_i = \phi(s_i\eta_i)/\Phi(s_i\eta_i)$, and let $X_i$
+# be row $i$. Then the gradient of $\log\pi$ is $\sum_i s_i h_i X_i$, and the observed information is
 #
 # $$
 # I_\text{obs} = \sum_i w_i X_i X_i^\top, \qquad w_i = h_i (h_i + s_i\eta_i).
 # $$
 #
 # The weight $w_i$ is between 0 and 1. It is near 0 if the response was almost certain, because its sign then tells us
-# nothing new. The posterior has a covariance of about $I_\text{obs}^{-1}$, but a P-step has only $I_\text{com}^{-1}$.
-# So when the weights are small, the chain crosses a wide posterior in short steps. The lag-1 autocorrelation, in the
-# slowest direction, is about the **fraction of missing information**:
-#
-# $$
-# r = 1 - \text{the smallest eigenvalue of } I_\text{com}^{-1} I_\text{obs}.
-# $$
-#
-# We evaluate this at the posterior mode, which we find by Newton's method.
+# nothing new. The posterior has a covariance of about $C = I_\text{obs}^{-1}$, but a P-step has only $V$. So when the
+# weights are small, the chain crosses a wide posterior in short steps. The largest eigenvalue $\kappa$ of $CV^{-1}$ is
+# the ratio of the two variances in the slowest direction. There the lag-1 autocorrelation is about $r = 1 - 1/\kappa$,
+# the **fraction of missing information**. We evaluate it at the posterior mode, which we find by Newton's method.
 
 
 # %% tags=["lesson"]
@@ -204,7 +199,8 @@ def find_mode(X: NDArray, y: NDArray) -> tuple[NDArray, NDArray]:
     for _ in range(200):
         t = s * (X @ theta)
         h = np.exp(-(t**2) / 2 - log_ndtr(t)) / np.sqrt(2 * np.pi)
-        gradient, C = X.T @ (s * h), np.linalg.inv(X.T * h * (h + t) @ X)
+        w = h * (h + t)
+        gradient, C = X.T @ (s * h), np.linalg.inv(X.T @ (w[:, None] * X))
         theta = theta + C @ gradient
         if gradient @ C @ gradient < 1e-12:  # the step was 1e-6 sds or less
             break
@@ -225,7 +221,7 @@ print(f"The fraction of missing information is {missing_information(X, C):.2f}")
 # Albert and Chib's sampler repeats the two steps. It accepts every draw, and has nothing to tune.
 #
 # [Random-walk Metropolis](../5_mcmc/linkage_metropolis.ipynb) needs no latent variables, but it needs a proposal. We
-# add a normal step with covariance $c^2 I_\text{obs}^{-1}$, which has about the shape of the posterior. The usual rule
+# add a normal step with covariance $c^2 C$, which has about the shape of the posterior. The usual rule
 # for $d$ parameters is $c = 2.4/\sqrt d$, so `step` is 1.7 by default.
 
 
@@ -264,16 +260,6 @@ walked = np.array([metropolis(rng, t, X, y, length, step * L)[warmup:] for t in 
 samples = {"Albert–Chib": to_beta(augmented, x), "Metropolis": to_beta(walked, x)}
 
 # %% [markdown]
-# Both traces should show no trend. Metropolis has flat stretches, where it rejects its proposals.
-
-# %% tags=["lesson", "display"] alt="The trace of the slope for 300 steps of each sampler."
-fig, axes = plt.subplots(1, 2, figsize=(9, 3), sharey=True, layout="constrained")
-for ax, (name, sample) in zip(axes, samples.items(), strict=True):
-    ax.plot(sample[0, :300, 1], linewidth=0.8)
-    ax.set(xlabel="step", ylabel="β1", title=name)
-plt.show()
-
-# %% [markdown]
 # ## The answer
 #
 # Each draw of the coefficients gives a draw of the risk, $\Phi(\beta_0 + \beta_1 x)$. We summarise those draws. Putting
@@ -291,22 +277,21 @@ if not x.min() <= new_x <= x.max():
 
 # %% tags=["lesson", "display"] alt="The responses, and the posterior mean of the risk with its 95% band, against the covariate."
 reach = np.clip(new_x, x.min() - np.ptp(x), x.max() + np.ptp(x))
-line = np.linspace(min(x.min(), reach), max(x.max(), reach), 100)
-curves = ndtr(beta0[::10, None] + beta1[::10, None] * line)
+line = np.linspace(min(x.min(), reach), max(x.max(), reach), 60)
+curves = ndtr(beta0[:50_000, None] + beta1[:50_000, None] * line)
 plt.axvspan(x.min(), x.max(), color="0.93", label="range of the data")
 band = np.quantile(curves, [0.025, 0.975], axis=0)
 plt.fill_between(line, *band, alpha=0.3, label="95% credible interval")
 plt.plot(line, curves.mean(axis=0), label="posterior mean")
-plt.plot(x, y, "ko", alpha=0.4)
-plt.gca().set(xlabel="covariate", ylabel="risk")
+plt.plot(x, y, "ko", alpha=0.4, label="responses")
+plt.gca().set(xlabel="covariate x", ylabel="risk")
 plt.legend()
 plt.show()
 
 # %% [markdown] tags=["homework"]
-# At 31 °F the model is almost sure of damage. But no launch was colder than 53 °F. A curve that stops rising at 53 °F
-# has exactly the same likelihood as ours, and so does one that falls again. The data cannot choose between them. So the
-# interval at 31 °F comes from the assumed shape of the curve, and leaves out our doubt about that shape. Lavine
-# (1991) discusses this.
+# At 31 °F the model is almost sure of damage. But no launch was colder than 53 °F. A curve that is flat below 53 °F has
+# exactly the same likelihood as ours. So the interval at 31 °F comes from the assumed shape of the curve, and leaves
+# out our doubt about that shape (Lavine, 1991).
 
 # %% [markdown] tags=["page"]
 # The tables add the Monte Carlo standard error (MCSE), the effective sample size (ESS) and R-hat. The samplers took the
@@ -318,23 +303,23 @@ page.show_answer(samples, risk)
 # %% [markdown]
 # ## Check
 #
-# With only two parameters, we can integrate the posterior on a grid. Ours reaches 10 sds each way, along the axes of
-# the approximation $\mathrm{N}(\text{mode}, I_\text{obs}^{-1})$. A skewed posterior can be much wider than that
-# approximation. So we build a new grid from the mean and covariance just found, and repeat until they settle.
+# With only two parameters, we can integrate the posterior on a grid. A linear map takes a square, from −10 to 10, to a
+# grid that reaches 10 sds each way under the approximation $\mathrm{N}(\text{mode}, C)$. A skewed posterior can be much
+# wider than that. So we move and stretch the grid, until the posterior's covariance on the square is near the identity.
 
 # %% tags=["lesson"]
 from scipy.special import softmax
 
 axis = np.linspace(-10, 10, 101)
 square = np.array([(first, second) for first in axis for second in axis])
-centre, root = mode, L
+centre, stretch = mode, L
 for _ in range(30):
-    grid = centre + square @ root.T
+    grid = centre + square @ stretch.T
     weights = softmax([log_posterior(point, X, y) for point in grid])
-    spread = np.cov(square.T, aweights=weights, ddof=0)  # the identity, if it fits
-    centre, root = weights @ grid, root @ np.linalg.cholesky(spread)
-    if np.abs(spread - np.eye(2)).max() < 0.1:
+    covariance = np.cov(square.T, aweights=weights, ddof=0)
+    if np.abs(covariance - np.eye(2)).max() < 0.1:
         break
+    centre, stretch = weights @ grid, stretch @ np.linalg.cholesky(covariance)
 exact_mean = weights @ to_beta(grid, x)
 exact_sd = np.sqrt(weights @ (to_beta(grid, x) - exact_mean) ** 2)
 for name, mean, sd in zip(["β0", "β1"], exact_mean, exact_sd, strict=True):
@@ -362,7 +347,7 @@ rare = {
 print(f"Fraction of missing information: {missing_information(X_rare, C_rare):.2f}")
 for name, chain in rare.items():
     lag_1 = np.corrcoef(chain[1:], chain[:-1])[0, 1]
-    print(f"{name}: lag-1 autocorrelation {lag_1:.2f}")
+    print(f"{name}: the intercept θ0 has lag-1 autocorrelation {lag_1:.2f}")
 
 # %% tags=["lesson", "display"] alt="With rare events, Albert and Chib's chain drifts slowly, and Metropolis mixes well."
 fig, axes = plt.subplots(1, 2, figsize=(9, 3), sharey=True, layout="constrained")
@@ -374,8 +359,8 @@ plt.show()
 # %% [markdown]
 # If the autocorrelation at lag $k$ is $r^k$, one independent draw costs $(1 + r)/(1 - r)$ steps. That is about 100
 # steps for $r = 0.98$. More zeros would make it worse (Johndrow and others, 2019), and so would data that are almost
-# separated. Metropolis does not slow down on this table, because its steps are scaled to the posterior itself. So a
-# sampler that accepts every draw need not be the better one.
+# separated. Metropolis still mixes well, because its steps are scaled to the posterior itself. So a sampler that
+# accepts every draw need not be the better one.
 #
 # ## Things to try
 #
@@ -408,28 +393,18 @@ plt.show()
 #
 # </details>
 #
-# **2.** A simpler I-step draws from $\mathrm{N}(\eta_i, 1)$ until the sign is right. Another uses our formula without
-# logarithms. Try them for $y_i = 1$, with $\eta_i = -5$ and then $\eta_i = -40$.
+# **2.** A simpler I-step draws from $\mathrm{N}(\eta_i, 1)$ until the sign is right. Why do we not use it?
 #
 # <details><summary>Answer</summary>
 #
-# The first needs $1/\Phi(\eta_i)$ tries on average. The second fails when $\Phi(\eta_i)$ is rounded to 0. A right draw
-# is just above 0, with a mean near $1/|\eta_i|$. A poor starting value is enough to give such an $\eta_i$.
+# It needs $1/\Phi(s_i\eta_i)$ tries on average. One poor starting value, or one unusual row, can make that huge.
 #
 # ```python
-# from scipy.special import ndtri
-#
-# rng, ones = np.random.default_rng(seed), np.ones(10_000)
-# for eta in (-5, -40):
-#     plain = eta - ndtri(rng.uniform(size=10_000) * ndtr(eta))
-#     ours = i_step(rng, np.array([eta]), ones[:, None], ones)
-#     print(f"η = {eta}: 10^{-log_ndtr(eta) / np.log(10):.1f} tries;", end=" ")
-#     print(f"mean {plain.mean():.2g} without logs, {ours.mean():.2g} with them")
+# print(f"with y = 1 and η = -5, it needs {1 / ndtr(-5):,.0f} tries")
 # ```
 #
 # ```text
-# η = -5: 10^6.5 tries; mean 0.19 without logs, 0.19 with them
-# η = -40: 10^349.4 tries; mean inf without logs, 0.025 with them
+# with y = 1 and η = -5, it needs 3,488,556 tries
 # ```
 #
 # </details>

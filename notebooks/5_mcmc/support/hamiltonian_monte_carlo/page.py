@@ -1,5 +1,7 @@
 """The rules, what is recorded, and the checks."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import compstat as cs
@@ -47,8 +49,9 @@ class Page(cs.Page):
                 "posterior. Raise target_acceptance, and warmup if it is short.",
             )
         self.record_summary(summary)
-        _, steps, most = zip(*tuned, strict=True)
-        self.work = self.given.draws * np.sum((np.array(most) + 1) / 2)  # the expected number of leapfrog steps
+        starts, steps, most = zip(*tuned, strict=True)
+        self.starts = np.array(starts)
+        self.work = self.given.draws * np.sum((np.array(most) + 1) / 2 + 3)  # the steps, a gradient and two energies
         self.record_diagnostics(ess=summary.ess.min(), rhat=summary.rhat.max(), divergences=divergences)
         self.record_diagnostics(step=np.mean(steps), acceptance=np.exp(-np.maximum(errors, 0)).mean())
         shown = [*range(min(self.table.rows, TRACKED)), -1]
@@ -58,12 +61,21 @@ class Page(cs.Page):
             cs.say(f"The table and the exact check take the first {TRACKED} units. The results cover them all.")
         self.shown.show(self.shown_names)
 
-    def compare_samplers(self, walk: Array) -> None:
-        """`walk` is the random walk's chain of β."""
-        gibbs = run_gibbs(np.random.default_rng(self.given.seed), self.model, 4, len(walk) // 4, 200)[..., -1]
-        chains = {"HMC": self.shown.draws[..., -1], "random walk": walk[None], "Gibbs": gibbs}
+    def compare_samplers(self, log_posterior: Callable[[Array, Model], float], masses: Array) -> None:
+        rng, scale = np.random.default_rng(self.given.seed), 2.4 / np.sqrt(len(masses) * masses)
+
+        def target(x: Array) -> Array:
+            return np.array([log_posterior(row, self.model) for row in x])
+
+        def step(rng: np.random.Generator, now: cs.Walker) -> cs.Walker:
+            return cs.metropolis_hastings(rng, now, now.position + scale * rng.normal(size=now.position.shape), target)
+
+        start = cs.start_walker(np.resize(self.starts, (4, len(masses))), target)
+        walk = np.exp(cs.run_chains(rng, step, start, draws=7500, keep=lambda now: now.position[:, -1]))
+        gibbs = run_gibbs(rng, self.model, 4, 7500, 200)[..., -1]
+        chains = {"HMC": self.shown.draws[..., -1], "random walk": walk, "Gibbs": gibbs}
         work, ess = np.array([self.work, walk.size, gibbs.size]), list(map(cs.effective_size, chains.values()))
-        self.walk, efficiency = cs.summarise(walk[None]), 1000 * np.array(ess) / work
+        self.walk, efficiency = cs.summarise(walk), 1000 * np.array(ess) / work
         self.record_diagnostics(ess_per_1000=efficiency)
         self.record_labels(ess_per_1000=list(chains))
         columns = {"units of work": [f"{each:,.0f}" for each in work], "ESS of β": [cs.fmt(each, 3) for each in ess]}

@@ -67,11 +67,11 @@ class Page(cs.Page):
             cs.say(f"Rejection kept {kept} draws, too few to describe the posterior. No recorded result uses them.")
         else:
             below = (candidates[accepted, None] <= self.exact.quantiles).sum(axis=0)
-            claim = "Rejection: 2.5%, 50% and 97.5% of the accepted draws are below the exact quantiles"
+            claim = "Rejection: the quantiles of the accepted draws are the exact ones, within Monte Carlo error"
             self.check_count(claim, below, kept, cs.QUANTILES)
 
     def check_resampling(self, resampled: Array) -> None:
         # Repeated values make the draws worth fewer independent ones.
         size, shares = int(self.resampled_size), (resampled[:, None] <= self.exact.quantiles).mean(axis=0)
-        claim = "Resampling: 2.5%, 50% and 97.5% of the draws are below the exact quantiles"
+        claim = "Resampling: the quantiles are the exact ones, within Monte Carlo error"
         self.check_count(claim, shares * size, size, cs.QUANTILES)
