@@ -1,4 +1,5 @@
 import math
+import re
 from functools import partial
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from scipy import stats
 
 import compstat as cs
-from cells import assert_opening
+from cells import assert_opening, printed
 from support import refusal, run
 
 nb = cs.definitions("linkage_mcem")
@@ -42,6 +43,14 @@ def test_the_self_stopping_run_keeps_its_promise(counts, start):
         runs = [nb.growing_run(rng, start, powers, accuracy) for _ in range(30)]
         assert all(done.converged for done in runs)
         assert max(abs(done.path[-1] - linkage.closed_form_mode(powers)) for done in runs) <= accuracy
+
+
+def test_the_lessons_rule_stops_only_when_the_noise_is_small():
+    """A run that stops too soon can still land near the maximum by luck."""
+    done = run("linkage_mcem")
+    said = printed({"outputs": done.outputs})
+    draws = int(re.search(r"Stopped at step \d+, with ([\d,]+) draws", said)[1].replace(",", ""))
+    assert 4 * nb.predicted_errors(MODE, POWERS, draws)[0] < done.record["parameters"]["accuracy"]
 
 
 @pytest.mark.slow
