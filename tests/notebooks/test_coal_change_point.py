@@ -145,6 +145,13 @@ def test_the_years_put_the_rows_in_order_and_show_what_is_missing(tmp_path, labe
     assert [warning in each["message"] for each in read.warnings] == [True] * bool(warning)
 
 
+def test_a_row_with_no_count_does_not_hide_a_missing_year(tmp_path):
+    file = write_csv(tmp_path, year=[1851, 1852, 1853, 1854, 1860], disasters=[4, np.nan, 1, 2, 3])
+    dropped, skipped = cs.page(NAME, defaults(NAME) | {"data": str(file)}).warnings
+    assert dropped["code"] == "rows_dropped"
+    assert "skips some time before row 4, 6" in skipped["message"]
+
+
 @pytest.mark.slow
 def test_dates_with_the_newest_first_give_the_homeworks_answer(tmp_path):
     file = write_csv(tmp_path, day=[f"{year}-06-30" for year in COAL.year[::-1]], disasters=Y[::-1])

@@ -41,9 +41,8 @@ def in_order_of_time(page: cs.Page, table: cs.Table) -> tuple[cs.Table, Array]:
         undo = "To keep the order of the file, set year to ''."
         page.warn("reading_assumed", f"{column} is out of order, so the rows were sorted by it. {undo}")
         table, times = table.only(times.argsort()), np.sort(times)
-    # Months differ a little in length. Rows that were left out have had their own warning.
-    late = np.append(False, np.diff(times) > 1.5 * np.diff(times).min())
-    if late.any() and not page.warned("rows_dropped"):
+    late = np.append(False, np.diff(times) > 1.5 * np.diff(times).min())  # months differ a little in length
+    if late.any():
         zeros = "A period with no events needs a row with a count of 0. Without it, the rates are too high."
         page.warn("reading_assumed", f"{column} skips some time before {table.where(late)}. {zeros}")
     return table, numbered if are_dates else times
