@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from cells import committed_cells, printed, text
-from compstat import collection, practice
+from compstat import collection, pairs, practice
 from compstat.practice import judge, solution, worksheet
 from compstat.practice.task import exercise
 from worksheets import run_cells, stubs
@@ -155,6 +155,13 @@ def test_an_untouched_notebook_runs_to_its_end(name):
     assert f"Tasks passed: 0 of {len(tasks)}" in shown
     for link in re.findall(r"\]\(solutions/(.*?)[#)]", " ".join(cell.source for cell in notebook.cells)):
         assert (collection.root() / "notebooks" / link).is_file()
+
+
+def test_a_capital_name_that_needs_a_task_waits_for_it():
+    page = pairs.parse(pairs.read_py(solution.path("probit_augmentation")))
+    cell = next(cell for cell in page.cells if "def i_step" in cell.source)
+    cell.source += "\nZ = i_step(np.random.default_rng(0), np.zeros(2), X, y)\nW = 2 * Z"
+    assert "Tasks passed: 0" in run_cells(practice.notebook("probit_augmentation", "", page=page).cells)[1]
 
 
 AS_LISTS = """

@@ -12,6 +12,7 @@ from compstat import collection, pairs
 from compstat.display import without_links
 from compstat.errors import InputError, require
 from compstat.practice import solution
+from compstat.practice.names import stored_by
 from compstat.practice.task import Exercise, Task, exercise
 
 STUB = "    raise NotImplementedError  # replace this line with your code"
@@ -97,7 +98,12 @@ def _waiting(text: str, tasks: int, quietly: bool) -> str:
     return f"if practice.ready({tasks}{', quietly=True' * quietly}):\n" + textwrap.indent(text.strip("\n"), "    ")
 
 
-def _code_cells(cell: Any, plan: Exercise, done: list[str]) -> Iterator[Any]:
+def _needs_no_run(name: str, statement: ast.stmt) -> bool:
+    """Is it a definition? `X = design(x)` only looks like a constant."""
+    return collection.is_definition(statement) and stored_by(ast.unparse(statement)) <= set(vars(solution.lesson(name)))
+
+
+def _code_cells(name: str, cell: Any, plan: Exercise, done: list[str]) -> Iterator[Any]:
     """The cell, parted at each task. `done` has the tasks above it, and grows."""
     is_lesson = "lesson" in cell.metadata.get("tags", [])
     tasks = {task.function: task for task in plan.tasks} if is_lesson else {}
@@ -107,7 +113,7 @@ def _code_cells(cell: Any, plan: Exercise, done: list[str]) -> Iterator[Any]:
             yield from _task_cells(len(done), plan, task, next(statements)[1])
             continue
         parts, has_waited = [], False
-        for is_free, run in groupby(statements, lambda pair: not done or collection.is_definition(pair[0])):
+        for is_free, run in groupby(statements, lambda pair: not done or _needs_no_run(name, pair[0])):
             text = "".join(text for _, text in run)
             parts.append(text.strip("\n") if is_free else _waiting(text, len(done), has_waited or not is_lesson))
             has_waited = has_waited or not is_free
@@ -136,7 +142,8 @@ def notebook(name: str, solutions: str, *, solution_link: str = "", page: Any = 
     for cell in _kept((page or pairs.parse(pairs.read_py(path))).cells, plan):
         if done and is_off_the_lesson(cell):  # its checks allow only the solution's own way
             continue
-        cells += _code_cells(cell, plan, done) if cell.cell_type == "code" else [_markdown(relinked(cell.source))]
+        is_code = cell.cell_type == "code"
+        cells += _code_cells(name, cell, plan, done) if is_code else [_markdown(relinked(cell.source))]
     for task in plan.tasks:
         place = f'a cell tagged "lesson" above the heading "## {plan.until}"'
         require(task.function in done, f"{name} has a task for {task.function}, which must be defined in {place}")
