@@ -178,8 +178,8 @@ def p_step(rng: Generator, z: NDArray, X: NDArray) -> NDArray:
 # ### How fast will it mix?
 #
 # The *information* is minus the second derivative of a log density. With the complete data $z$, it is
-# $I_\text{com} = X^\top X$. But we observe only the signs. Let $h_i = \phi(s_i\eta_i)/\Phi(s_i\eta_i)$, and let $X_i$
-# be row $i$. Then the gradient of $\log\pi$ is $\sum_i s_i h_i X_i$, and the observed information is
+# $I_\text{com} = X^\top X = V^{-1}$. But we observe only the signs. Let $h_i = \phi(s_i\eta_i)/\Phi(s_i\eta_i)$, and
+# let $X_i$ be row $i$. Then the gradient of $\log\pi$ is $\sum_i s_i h_i X_i$, and the observed information is
 #
 # $$
 # I_\text{obs} = \sum_i w_i X_i X_i^\top, \qquad w_i = h_i (h_i + s_i\eta_i).
