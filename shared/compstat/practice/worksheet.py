@@ -98,13 +98,13 @@ def _waiting(text: str, tasks: int, quietly: bool) -> str:
     return f"if practice.ready({tasks}{', quietly=True' * quietly}):\n" + textwrap.indent(text.strip("\n"), "    ")
 
 
-def _needs_no_run(name: str, statement: ast.stmt) -> bool:
+def _needs_no_run(statement: ast.stmt, defined: set[str]) -> bool:
     """Is it a definition? `X = design(x)` only looks like a constant."""
-    return collection.is_definition(statement) and stored_by(ast.unparse(statement)) <= set(vars(solution.lesson(name)))
+    return collection.is_definition(statement) and stored_by(ast.unparse(statement)) <= defined
 
 
-def _code_cells(name: str, cell: Any, plan: Exercise, done: list[str]) -> Iterator[Any]:
-    """The cell, parted at each task. `done` has the tasks above it, and grows."""
+def _code_cells(cell: Any, plan: Exercise, done: list[str], defined: set[str]) -> Iterator[Any]:
+    """The cell, parted at each task. `done` has the tasks above it, and grows. `defined` needs no run."""
     is_lesson = "lesson" in cell.metadata.get("tags", [])
     tasks = {task.function: task for task in plan.tasks} if is_lesson else {}
     for task, statements in groupby(_statements(cell.source), lambda pair: tasks.get(getattr(pair[0], "name", ""))):
@@ -113,7 +113,7 @@ def _code_cells(name: str, cell: Any, plan: Exercise, done: list[str]) -> Iterat
             yield from _task_cells(len(done), plan, task, next(statements)[1])
             continue
         parts, has_waited = [], False
-        for is_free, run in groupby(statements, lambda pair: not done or _needs_no_run(name, pair[0])):
+        for is_free, run in groupby(statements, lambda pair: not done or _needs_no_run(pair[0], defined)):
             text = "".join(text for _, text in run)
             parts.append(text.strip("\n") if is_free else _waiting(text, len(done), has_waited or not is_lesson))
             has_waited = has_waited or not is_free
@@ -138,12 +138,12 @@ def notebook(name: str, solutions: str, *, solution_link: str = "", page: Any = 
             return without_links(text)
         return re.sub(r"(?<=\]\()[\w./-]+\.(ipynb|csv|md)", lambda to: link(to[0]), text)
 
-    cells, done = list[Any](), list[str]()
+    cells, done, defined = list[Any](), list[str](), set(vars(solution.lesson(name)))
     for cell in _kept((page or pairs.parse(pairs.read_py(path))).cells, plan):
         if done and is_off_the_lesson(cell):  # its checks allow only the solution's own way
             continue
         is_code = cell.cell_type == "code"
-        cells += _code_cells(name, cell, plan, done) if is_code else [_markdown(relinked(cell.source))]
+        cells += _code_cells(cell, plan, done, defined) if is_code else [_markdown(relinked(cell.source))]
     for task in plan.tasks:
         place = f'a cell tagged "lesson" above the heading "## {plan.until}"'
         require(task.function in done, f"{name} has a task for {task.function}, which must be defined in {place}")
